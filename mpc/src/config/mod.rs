@@ -29,7 +29,7 @@ mod solver;
 mod staged_limits;
 mod tree;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::model::Model;
 use crate::{Signal, Source};
@@ -80,19 +80,24 @@ pub struct Config {
     scenario: Option<Scenario>,
     board: Board,
     document: Document,
+    files: Vec<PathBuf>,
 }
 
 impl Config {
     /// Reads and checks a file in UTF-8 or UTF-16, and the files of matrices that it names.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, ConfigError> {
         let path = path.as_ref();
-        Self::read(&import::expand(&Document::load(path)?, path.parent())?)
+        let (document, named) = import::expand(&Document::load(path)?, path.parent())?;
+        Ok(Self {
+            files: [path.into()].into_iter().chain(named).collect(),
+            ..Self::read(&document)?
+        })
     }
 
     /// Checks the text of a config. `origin` stands for the file's path, in errors and for the
     /// default name. No file is read, so the text may come from anyone.
     pub fn parse(text: &str, origin: &str) -> Result<Self, ConfigError> {
-        Self::read(&import::expand(&Document::new(text, origin)?, None)?)
+        Self::read(&import::expand(&Document::new(text, origin)?, None)?.0)
     }
 
     fn read(document: &Document) -> Result<Self, ConfigError> {
@@ -137,6 +142,7 @@ impl Config {
             limits,
             estimator,
             document: document.clone(),
+            files: Vec::new(),
         })
     }
 
@@ -214,6 +220,11 @@ impl Config {
     /// The TOML text that was read, with the numbers of every file that it names written out.
     pub fn text(&self) -> &str {
         self.document.text()
+    }
+
+    /// The files that [`Config::load`] read: the config's own, and then those that it names.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
     }
 
     /// An error at a dotted key such as `cost.terminal`. If the file lacks the key, the error

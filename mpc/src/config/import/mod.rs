@@ -15,7 +15,7 @@ mod octave;
 mod source;
 mod variable;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
@@ -25,16 +25,21 @@ use super::error::{ConfigError, abridged};
 use super::keys;
 use source::Source;
 
-/// `document` with keys in lower case and matrices as lists. Without a `folder`, no file is read.
-pub(super) fn expand(document: &Document, folder: Option<&Path>) -> Result<Document, ConfigError> {
+/// `document` with keys in lower case and matrices as lists, and the files that those came from.
+/// Without a `folder`, no file is read.
+pub(super) fn expand(
+    document: &Document,
+    folder: Option<&Path>,
+) -> Result<(Document, Vec<PathBuf>), ConfigError> {
     let mut walk = Walk {
         document,
         folder,
         edits: Vec::new(),
         added_bytes: 0,
+        files: Vec::new(),
     };
     walk.table("", &document.parse()?)?;
-    Ok(document.edited(walk.edits))
+    Ok((document.edited(walk.edits), walk.files))
 }
 
 struct Walk<'a> {
@@ -42,6 +47,7 @@ struct Walk<'a> {
     folder: Option<&'a Path>,
     edits: Vec<Edit>,
     added_bytes: usize,
+    files: Vec<PathBuf>,
 }
 
 impl Walk<'_> {
@@ -77,9 +83,12 @@ impl Walk<'_> {
         let is_table = !keys::known(path).is_empty() && !is_series;
         let source = Source::of(node.get_ref(), &self.document.text()[node.span()]);
         let text = match (node.get_ref(), source.filter(|_| !is_table)) {
-            (_, Some(source)) => source
-                .and_then(|source| source.read(self.folder, key, is_series))
-                .map_err(refusal)?,
+            (_, Some(source)) => {
+                let source = source.map_err(refusal)?;
+                self.files
+                    .extend(self.folder.map(|it| it.join(source.path)));
+                source.read(self.folder, key, is_series).map_err(refusal)?
+            }
             (DeValue::String(text), _) if literal::is_one(text) && !is_series => {
                 let in_text = |cause| refusal(format!("\"{}\": {cause}", abridged(text.trim())));
                 literal::read(text).map_err(in_text)?.to_matrix()

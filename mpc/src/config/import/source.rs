@@ -10,7 +10,7 @@ use super::variable::Wanted;
 use crate::config::{abridged, advice};
 
 pub(super) struct Source<'a> {
-    path: &'a str,
+    pub(super) path: &'a str,
     variable: Option<&'a str>,
     decimal: Option<char>,
     header: Option<bool>,
