@@ -15,6 +15,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     tonic_prost_build::configure()
         .build_transport(false)
         .boxed(".recede.v1.Record.event.tick")
+        .boxed(".recede.v1.Record.event.truth")
         .boxed(".recede.v1.Measurement.limits")
         .boxed(".recede.v1.Command.estimate")
         // The interface grows by new fields and values, which must not break Rust callers.

@@ -7,7 +7,12 @@ use miette::{IntoDiagnostic, Result, bail};
 use recede_mpc::Config;
 use recede_sim::{Campaign, Shard, Simulation};
 
-use crate::{recording, regulator::Regulator, telemetry::Watched, terminal};
+use crate::{
+    recording,
+    regulator::Regulator,
+    telemetry::{self, Watched},
+    terminal,
+};
 
 /// Every run's result is kept until the end.
 const MAX_RUNS: i64 = 1_000_000;
@@ -46,7 +51,13 @@ pub(crate) fn run(args: Args) -> Result<()> {
     }
     let simulation = simulation.seed(args.seed).csv(args.csv);
     let summary = match args.recording.lossless()? {
-        Some(record) => simulation.run(&mut Watched::new(regulator, record), |_| ()),
+        Some(record) => {
+            let mut watched = Watched::new(regulator, &record);
+            let random = config.scenario().filter(|it| it.faults().are_random());
+            let seed = random.map(|scenario| args.seed.unwrap_or(scenario.seed()));
+            let tell = watched.teller();
+            telemetry::simulate(&simulation, seed, &mut watched, tell, |_| ())
+        }
         None => simulation.run(&mut regulator, |_| ()),
     };
     let summary = summary.into_diagnostic()?;

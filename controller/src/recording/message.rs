@@ -56,6 +56,7 @@ pub(super) struct Encoded {
 pub(super) enum Role {
     Tick(Revision),
     Config(Revision),
+    Truth,
     Other,
 }
 
@@ -90,6 +91,9 @@ impl Encoded {
             ),
             Event::Lost(ticks) => return Self::loss(&record.loop_name, record.time_ns, *ticks, 0),
             Event::Removed => (Kind::Removal(v1::RemovalRecord::default()), Role::Other),
+            Event::Simulation(start) => (Kind::Simulation(*start), Role::Other),
+            Event::Truth(truth) => (Kind::Truth(truth.clone()), Role::Truth),
+            Event::Verdict(verdict) => (Kind::Verdict(verdict.clone()), Role::Other),
         };
         Self::new(&record.loop_name, record.time_ns, kind, role)
     }
@@ -170,4 +174,14 @@ pub(super) fn read_tick(tick: v1::TickRecord, known: &mut Known) -> Option<Tick>
         },
         plan: Vec::new(),
     })
+}
+
+/// `None` if it does not fit the loop's config, or if that is yet to be stated in this part.
+pub(super) fn read_truth(truth: Box<v1::TruthRecord>, known: &Known) -> Option<Event> {
+    let model = known.stated.as_ref()?.config.model();
+    let fits = truth.state.len() == model.states().len()
+        && truth.input.len() == model.inputs().len()
+        && truth.output.len() == model.outputs().len()
+        && truth.reference.len() == model.outputs().len();
+    fits.then_some(Event::Truth(truth))
 }

@@ -1,6 +1,7 @@
 //! The flags of the commands that can record.
 
 use std::{
+    cell::RefCell,
     fs,
     path::PathBuf,
     time::{Duration, Instant},
@@ -57,14 +58,15 @@ impl Options {
     }
 
     /// An observer that waits for the disk, if a recording was asked for.
-    pub(crate) fn lossless(&self) -> Result<Option<impl FnMut(Record) + use<>>> {
-        let mut flushed = Instant::now();
-        Ok(self.start(Pace::Lossless)?.map(|mut recorder| {
+    pub(crate) fn lossless(&self) -> Result<Option<impl Fn(Record) + use<>>> {
+        Ok(self.start(Pace::Lossless)?.map(|recorder| {
+            let state = RefCell::new((recorder, Instant::now()));
             move |record| {
+                let (recorder, flushed) = &mut *state.borrow_mut();
                 recorder.observe(&record);
                 if flushed.elapsed() > HAND_OVER {
                     recorder.flush();
-                    flushed = Instant::now();
+                    *flushed = Instant::now();
                 }
             }
         }))

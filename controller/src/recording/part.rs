@@ -32,8 +32,8 @@ const MAX_CHUNKS: u64 = 100_000;
 pub(super) struct Part {
     mcap: mcap::Writer<NoSeek<BufWriter<File>>>,
     schema: u16,
-    /// By loop, and by whether the channel is that of its ticks.
-    channels: HashMap<(Arc<str>, bool), Channel>,
+    /// By the two words of their topics.
+    channels: HashMap<(Arc<str>, &'static str), Channel>,
     configs: HashMap<Arc<str>, Known>,
     bytes: u64,
     flushes: u64,
@@ -87,7 +87,7 @@ impl Part {
                 self.known(record).enforce(revision.number);
                 self.has_ticks = true;
             }
-            Role::Other => {}
+            Role::Truth | Role::Other => {}
         }
         let channel = self.channel(record)?;
         channel.sequence = channel.sequence.wrapping_add(1);
@@ -107,12 +107,15 @@ impl Part {
 
     fn channel(&mut self, record: &Encoded) -> McapResult<&mut Channel> {
         use std::collections::hash_map::Entry;
-        let is_tick = matches!(record.role, Role::Tick(_));
+        let kind = match record.role {
+            Role::Tick(_) => "ticks",
+            Role::Truth => "truth",
+            Role::Config(_) | Role::Other => "events",
+        };
         Ok(
-            match self.channels.entry((record.loop_name.clone(), is_tick)) {
+            match self.channels.entry((record.loop_name.clone(), kind)) {
                 Entry::Occupied(entry) => entry.into_mut(),
                 Entry::Vacant(entry) => {
-                    let kind = if is_tick { "ticks" } else { "events" };
                     let topic = format!("/{}/{kind}", record.loop_name);
                     let id =
                         self.mcap

@@ -13,7 +13,7 @@ use recede_proto::v1::{self, record::Event as Kind};
 
 use super::{
     label::{self, Label},
-    message::{Known, Revision, read_tick},
+    message::{Known, Revision, read_tick, read_truth},
     source::Source,
 };
 use crate::telemetry::{Event, Record};
@@ -126,6 +126,9 @@ impl Reader {
             Some(Kind::Plant(plant)) => Event::Plant(plant.peer),
             Some(Kind::Loss(loss)) => Event::Lost(loss.ticks),
             Some(Kind::Removal(_)) => Event::Removed,
+            Some(Kind::Simulation(start)) => Event::Simulation(start),
+            Some(Kind::Truth(truth)) => return Ok(read_truth(truth, known)),
+            Some(Kind::Verdict(verdict)) => Event::Verdict(verdict),
             _ => return Ok(None),
         }))
     }

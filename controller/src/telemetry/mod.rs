@@ -9,6 +9,7 @@ mod metrics;
 mod overview;
 mod record;
 mod ring;
+mod simulated;
 mod watched;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -19,6 +20,7 @@ pub(crate) use self::{
     overview::{Overview, Window},
     record::{Event, Record, Tick},
     ring::{Head, Tap},
+    simulated::simulate,
     watched::Watched,
 };
 pub(crate) use crate::regulator::Timing;

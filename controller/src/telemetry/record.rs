@@ -6,7 +6,9 @@ use std::{
 };
 
 use recede_mpc::Config;
-use recede_proto::v1::{Command, Measurement, Source};
+use recede_proto::v1::{
+    Command, Measurement, SimulationRecord, Source, TruthRecord, VerdictRecord,
+};
 
 use super::Timing;
 use crate::regulator::nanoseconds;
@@ -35,6 +37,14 @@ pub(crate) enum Event {
     /// This many ticks are missing here.
     Lost(u64),
     Removed,
+    /// The plant is simulated in lockstep, so times of arrival say nothing of its rate. Only the
+    /// first part of a recording has this, but any `Truth` shows the same.
+    Simulation(SimulationRecord),
+    /// What a simulated plant really did. It follows its `Tick`, if the measurement arrived, and its
+    /// vectors fit the loop's model.
+    Truth(Box<TruthRecord>),
+    /// The last record of a simulation that ran to its end.
+    Verdict(VerdictRecord),
 }
 
 /// An answered measurement, with all that it takes to compute the answer again.

@@ -15,11 +15,11 @@ pub(crate) struct Watched<F> {
     observe: F,
 }
 
-impl<F: FnMut(Record)> Watched<F> {
+impl<F: Fn(Record)> Watched<F> {
     pub(crate) fn new(mut regulator: Regulator, observe: F) -> Self {
         regulator.time_phases();
         let (config, revision) = (regulator.config().clone(), 1);
-        let mut watched = Self {
+        let watched = Self {
             loop_name: regulator.name().into(),
             regulator,
             number: 0,
@@ -29,16 +29,21 @@ impl<F: FnMut(Record)> Watched<F> {
         watched
     }
 
-    fn tell(&mut self, time: Instant, event: Event) {
-        (self.observe)(Record {
-            loop_name: self.loop_name.clone(),
-            time_ns: unix_ns(time),
-            event,
-        });
+    /// For those who know more of this loop than its controller does.
+    pub(crate) fn teller(&self) -> impl Fn(Event) + use<F>
+    where
+        F: Clone,
+    {
+        let (observe, loop_name) = (self.observe.clone(), self.loop_name.clone());
+        move |event| observe(record(&loop_name, Instant::now(), event))
+    }
+
+    fn tell(&self, time: Instant, event: Event) {
+        (self.observe)(record(&self.loop_name, time, event));
     }
 }
 
-impl<F: FnMut(Record)> Link for Watched<F> {
+impl<F: Fn(Record)> Link for Watched<F> {
     fn exchange(&mut self, measurement: &Measurement) -> Result<Command, Error> {
         let arrived = Instant::now();
         let is_repeat = self.regulator.place(measurement) == Arrival::Repeat;
@@ -68,5 +73,13 @@ impl<F: FnMut(Record)> Link for Watched<F> {
 
     fn is_remote(&self) -> bool {
         false
+    }
+}
+
+fn record(loop_name: &Arc<str>, time: Instant, event: Event) -> Record {
+    Record {
+        loop_name: loop_name.clone(),
+        time_ns: unix_ns(time),
+        event,
     }
 }

@@ -23,7 +23,7 @@ use crate::{
     dashboard::report::{self, Run},
     recording,
     regulator::Regulator,
-    telemetry::{Overview, Window, lock},
+    telemetry::{Overview, Window, lock, simulate},
     terminal,
 };
 
@@ -50,6 +50,7 @@ pub(crate) struct Args {
 pub(crate) fn run(args: Args) -> Result<()> {
     let config = Config::parse(SATELLITE, "satellite.toml")?;
     let loops = Loops::new([Regulator::new(config.clone())?]);
+    let satellite = loops.find(config.name()).into_diagnostic()?;
     let mut settings = Settings::loopback(args.live);
     let overview = Arc::new(Mutex::new(Overview::new(Window::Whole)));
     if !args.live {
@@ -65,9 +66,10 @@ pub(crate) fn run(args: Args) -> Result<()> {
 
     let mut ticks = Vec::new();
     let mut client = Client::connect(&address, config.name()).into_diagnostic()?;
-    let summary = Simulation::new(&config)
-        .and_then(|simulation| simulation.run(&mut client, |tick| ticks.push(tick.clone())))
-        .into_diagnostic()?;
+    let simulation = Simulation::new(&config).into_diagnostic()?;
+    let tell = |event| satellite.tell(event);
+    let keep = |tick: &Tick| ticks.push(tick.clone());
+    let summary = simulate(&simulation, None, &mut client, tell, keep).into_diagnostic()?;
     client.close().into_diagnostic()?;
     daemon.stop();
 

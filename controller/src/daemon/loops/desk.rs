@@ -80,7 +80,7 @@ impl Loop {
         self.tell_config(&lock(&self.desk));
     }
 
-    pub(super) fn tell(&self, event: Event) {
+    pub(crate) fn tell(&self, event: Event) {
         if let Some(notices) = self.notices.get() {
             notices.tell(event);
         }

@@ -117,7 +117,7 @@ impl View {
             }
             // Another loop may take its name, and count its revisions from 1.
             Event::Removed => (self.plant, self.revision) = (None, 0),
-            Event::Configured { .. } | Event::Reference(_) => {}
+            _ => {}
         }
     }
 

@@ -104,3 +104,37 @@ fn pythons_reader_decodes_a_recording_by_its_own_schema() {
     assert_eq!(read.numbers("first_input"), direct.numbers("torque"));
     assert!(read.numbers("total_ns").iter().all(|&ns| ns > 0.0));
 }
+
+#[test]
+fn a_simulation_records_its_true_trace_and_its_verdict() {
+    let desk = Desk::new();
+    let faults = "[scenario.faults]\nsensor_noise = [0.1]\nloss = 0.3\n";
+    let pass = "[scenario.pass]\nsettled_by = 1\nsettled_within = 1e-9\n";
+    desk.0.file("noisy.toml", format!("{CART}{faults}{pass}"));
+    let line = "simulate noisy.toml --seed 5 --record run.mcap --csv run.csv --json";
+    let output = desk.command(line).output().unwrap();
+    let summary: Value = serde_json::from_slice(&output.stdout).unwrap();
+
+    let bytes = fs::read(desk.path("run.mcap")).unwrap();
+    let (mut seed, mut truths, mut verdict) = (None, Vec::new(), None);
+    for message in MessageStream::new(&bytes).unwrap() {
+        match v1::Record::decode(&*message.unwrap().data).unwrap().event {
+            Some(Event::Simulation(start)) => seed = start.seed,
+            Some(Event::Truth(truth)) => truths.push(truth),
+            Some(Event::Verdict(found)) => verdict = Some(found),
+            _ => {}
+        }
+    }
+    assert_eq!(seed, Some(5));
+    let table = Table::read(&desk.path("run.csv"));
+    let positions = Vec::from_iter(truths.iter().map(|truth| truth.state[0]));
+    assert_eq!(positions, table.numbers("position"));
+    assert!(truths.iter().any(|truth| truth.missed == "lost"));
+    let verdict = verdict.unwrap();
+    assert!(!verdict.passed && !verdict.conditions[0].passed);
+    assert_eq!(
+        verdict.conditions[0].finding,
+        summary["conditions"][0]["finding"]
+    );
+    assert!(desk.exact_ticks("run.mcap") > 0);
+}
