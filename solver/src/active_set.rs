@@ -8,6 +8,16 @@ use crate::flags::Flags;
 use crate::real::Real;
 use crate::simd::{Simd, add_scaled, most_opposed, on};
 
+/// A row on its way into the active set.
+#[derive(Clone, Copy)]
+pub(crate) struct Entering<T> {
+    pub(crate) row: usize,
+    /// +1 for the upper limit, -1 for the lower.
+    pub(crate) side: T,
+    /// How far its multiplier has come.
+    pub(crate) multiplier: T,
+}
+
 /// The vectors have one entry per slot, and zeros from there to the end of a register.
 pub(crate) struct ActiveSet<'a, T> {
     len: usize,
@@ -26,6 +36,8 @@ pub(crate) struct ActiveSet<'a, T> {
     pub(crate) factor: Factor<'a, T>,
     /// Whether the factor includes the softness of the least-violation problem.
     pub(crate) soft: bool,
+    /// The row whose entry the budget cut short.
+    pub(crate) entering: Option<Entering<T>>,
 }
 
 impl<'a, T: Real> ActiveSet<'a, T> {
@@ -42,6 +54,7 @@ impl<'a, T: Real> ActiveSet<'a, T> {
             correction: arena.reals(capacity),
             factor: Factor::new(capacity, arena),
             soft: false,
+            entering: None,
         }
     }
 
@@ -103,7 +116,7 @@ impl<'a, T: Real> ActiveSet<'a, T> {
     pub(crate) fn clear(&mut self) {
         self.factor.clear();
         self.flags.clear();
-        self.len = 0;
+        (self.len, self.entering) = (0, None);
     }
 
     /// Adds the row that `coupling` and `pivot` describe. The set must not be full.

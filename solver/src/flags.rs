@@ -116,6 +116,14 @@ impl<'a> Flags<'a> {
         }
     }
 
+    /// Clears the flags before `cursor` that `other` lacks.
+    pub(crate) fn retain_before(&mut self, cursor: usize, other: &Flags<'_>) {
+        for (index, (own, &other)) in zip(&mut *self.words, &*other.words).enumerate() {
+            let before = cursor.saturating_sub(index * BITS).min(BITS);
+            *own &= other | (u64::MAX << before) as u32;
+        }
+    }
+
     /// Gives each row the flag of the row `stage` further on, if there is one. Where the two
     /// differ there is an edge. One that `earlier` has too and that `still` marks stays in place.
     /// `earlier` gets the flags as they were, and `still` the edges that it shared with them.

@@ -53,10 +53,15 @@ impl<'a> Guess<'a> {
     pub(crate) fn keep(&mut self, flags: &Flags<'_>, outcome: Step) {
         self.edit().copy_from(flags);
         match outcome {
-            Err(Verdict::Deadline) => self.stays = true,
+            Err(Verdict::Deadline) => self.stay(),
             Err(Verdict::Inaccurate) => self.clear(),
             _ => {}
         }
+    }
+
+    /// Leaves out the next shift.
+    pub(crate) fn stay(&mut self) {
+        self.stays = !self.is_blank;
     }
 
     /// Moves the flags one stage earlier. The new last stage repeats the old one.

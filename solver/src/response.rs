@@ -115,6 +115,12 @@ impl<'a, T: Real> Response<'a, T> {
         }
     }
 
+    /// The time of a sweep, in entries of a matrix product.
+    #[inline(always)]
+    pub(crate) fn sweep_entries(&self, tables: &Tables<'_, T>) -> usize {
+        (self.break_even + 1) * tables.height()
+    }
+
     #[inline(always)]
     pub(crate) fn stores_all(&self, tables: &Tables<'_, T>) -> bool {
         self.stored >= tables.sizes.rows()

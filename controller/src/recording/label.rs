@@ -14,6 +14,7 @@ pub(super) const NAME: &str = "recede";
 pub(super) const CONTINUED: &str = "recede.continued";
 /// It rises only when an older reader would misread a file. New fields do not raise it.
 const FORMAT_VERSION: u64 = 1;
+const SOLVER: &str = ", solver ";
 
 #[derive(Clone)]
 pub(super) struct Label {
@@ -64,8 +65,19 @@ impl Label {
     }
 }
 
-/// All that decides how a tick rounds: the program, and the vector code that the CPU selects.
+/// All that decides a tick's bits. The solver's revision rises whenever it takes other steps to the
+/// same answer, or asks the clock at other points. Revision 1 is not named.
 pub(super) fn platform() -> String {
+    format!("{}{SOLVER}2", machine())
+}
+
+/// Whether a recording's platform rounds as this one does, whatever its solver's revision.
+pub(crate) fn rounds_alike(platform: &str) -> bool {
+    platform.split(SOLVER).next() == Some(&machine())
+}
+
+/// The program, and the vector code that the CPU selects.
+fn machine() -> String {
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
     let features = [
         (" avx", is_x86_feature_detected!("avx")),

@@ -10,7 +10,7 @@ mod recorder;
 mod source;
 mod writer;
 
-pub(crate) use self::{options::Options, reader::Reader};
+pub(crate) use self::{label::rounds_alike, options::Options, reader::Reader};
 
 /// The full name of the one message that a recording holds.
 const SCHEMA: &str = "recede.v1.Record";

@@ -21,6 +21,9 @@ pub(crate) const DEFAULT_TOLERANCE: f64 = 2e-6;
 pub(crate) struct Rules {
     /// Whether this program rounds as the recording one did.
     pub(crate) is_exact: bool,
+    /// Whether it does so with another revision of the solver, so that most ticks are still the
+    /// same bit for bit, but one that is not is no mismatch.
+    pub(crate) may_be_exact: bool,
     pub(crate) tolerance: f64,
     /// A config to use in place of the recorded ones.
     pub(crate) other: Option<Arc<Config>>,
@@ -173,8 +176,12 @@ impl Replay {
             && [recorded.status(), command.status()]
                 .iter()
                 .all(|&it| it != Status::Deadline);
+        let is_exact = || {
+            self.rules.may_be_exact && compare::exactly(&self.config, recorded, &command).is_none()
+        };
         let verdict = match compare::within(self.rules.tolerance, &self.config, recorded, &command)
         {
+            None if is_exact() => Verdict::Exact,
             None => Verdict::Close,
             Some(difference) if is_decided || is_tuning => Verdict::Mismatch(difference),
             Some(_) => Verdict::Unverified,

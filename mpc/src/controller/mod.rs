@@ -36,8 +36,9 @@ impl Controller {
         self.tick_within(measurement, &mut || true)
     }
 
-    /// As [`Controller::tick`], but asks `has_time` before each iteration after the first. At the
-    /// first no, the solve stops, a fallback answers, and the next tick goes on from there.
+    /// As [`Controller::tick`], but asks `has_time` before each iteration after the first, and
+    /// within any long stretch of work. At the first no, the solve stops, a fallback answers, and
+    /// the next tick goes on from there.
     pub fn tick_within(
         &mut self,
         measurement: &Measurement,

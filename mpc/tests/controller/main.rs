@@ -5,6 +5,7 @@ mod kit;
 mod budget;
 mod cases;
 mod fallbacks;
+mod interruptions;
 mod invalid;
 mod judges;
 mod known_answers;

@@ -8,7 +8,7 @@ pub struct Allowance<'a> {
     pub iterations: u32,
     has_time: &'a mut dyn FnMut() -> bool,
     /// Time never comes back, so the number of grants says all that the clock decided.
-    is_late: bool,
+    pub(super) is_late: bool,
     pub(super) grants: u64,
 }
 
@@ -26,11 +26,11 @@ impl<'a> Allowance<'a> {
     /// The first iteration is free, so that every tick makes progress, however late it is.
     #[inline]
     pub fn has_time_after(&mut self, done: u32) -> bool {
-        if done > 0 && !self.is_late {
-            self.is_late = !(self.has_time)();
-            self.grants += u64::from(!self.is_late);
+        if done > 0 {
+            self.has_time()
+        } else {
+            !self.is_late
         }
-        !self.is_late
     }
 }
 
@@ -38,5 +38,14 @@ impl Budget for Allowance<'_> {
     #[inline]
     fn allows(&mut self, done: u32) -> bool {
         done < self.iterations && self.has_time_after(done)
+    }
+
+    #[inline]
+    fn has_time(&mut self) -> bool {
+        if !self.is_late {
+            self.is_late = !(self.has_time)();
+            self.grants += u64::from(!self.is_late);
+        }
+        !self.is_late
     }
 }

@@ -47,8 +47,9 @@ impl<'a, T: Real, const W: usize, const E: usize> Controller<'a, T, W, E> {
         self.tick_within(measurement, &mut || true)
     }
 
-    /// As [`Controller::tick`], but asks `has_time` before each iteration after the first. At the
-    /// first no, the solve stops, a fallback answers, and the next tick goes on from there.
+    /// As [`Controller::tick`], but asks `has_time` before each iteration after the first, and
+    /// within any long stretch of work. At the first no, the solve stops, a fallback answers, and
+    /// the next tick goes on from there.
     pub fn tick_within(
         &mut self,
         measurement: &Measurement<T>,
@@ -68,12 +69,13 @@ impl<'a, T: Real, const W: usize, const E: usize> Controller<'a, T, W, E> {
         mut ended: impl FnMut(Phase),
     ) -> Command<'_, T> {
         let regulator = &mut self.regulator;
+        let budget = &mut regulator.allowance(has_time);
         let observed = match self.estimation.first_mut() {
-            Some(Some(estimation)) => estimation.observe(measurement, regulator),
+            Some(Some(estimation)) => estimation.observe(measurement, regulator, budget),
             _ => regulator.observe(measurement).map(|()| true),
         };
         ended(Phase::Estimate);
-        let outcome = regulator.answer(measurement, observed, has_time, alternative, ended);
+        let outcome = regulator.answer(measurement, observed, budget, alternative, ended);
         self.outcome = Some(outcome);
         self.command(outcome)
     }

@@ -120,17 +120,21 @@ impl<'a, T: Real, const W: usize> Regulator<'a, T, W> {
         self.rhs.take_signals(measurement).and(inputs)
     }
 
+    #[inline]
+    pub(super) fn allowance<'t>(&self, has_time: &'t mut dyn FnMut() -> bool) -> Allowance<'t> {
+        Allowance::new(self.max_iterations, has_time)
+    }
+
     /// Leaves a safe input in `input`. `observed` says whether `rhs` has all that a solve needs.
     #[inline]
     pub(super) fn answer(
         &mut self,
         measurement: &Measurement<T>,
         observed: Result<bool, Fault>,
-        has_time: &mut dyn FnMut() -> bool,
+        budget: &mut Allowance,
         mut alternative: Option<&mut dyn Alternative<T, W>>,
         mut ended: impl FnMut(Phase),
     ) -> Outcome {
-        let budget = &mut Allowance::new(self.max_iterations, has_time);
         self.conflicts.clear();
         self.violations.clear();
         self.plan.start = self.plan.start.saturating_add(1);
@@ -144,7 +148,11 @@ impl<'a, T: Real, const W: usize> Regulator<'a, T, W> {
         let status = if self.fault.is_some() || matches!(observed, Ok(false)) {
             self.solver.skip();
             alternative.iter_mut().for_each(|it| it.skip());
-            self.fault.map_or(Status::Inaccurate, |_| Status::Invalid)
+            match self.fault {
+                Some(_) => Status::Invalid,
+                None if budget.is_late => Status::Deadline,
+                None => Status::Inaccurate,
+            }
         } else if let Some(alternative) = &mut alternative {
             alternative.solve(self, measurement, budget)
         } else {

@@ -11,6 +11,7 @@ use crate::proof::state_terms;
 use crate::real::Real;
 use crate::simd::Simd;
 use crate::tables::Tables;
+use crate::verdict::{Step, Verdict};
 
 /// What bounds the rounding of `c`. It is empty for a type that has digits to spare.
 pub(crate) struct Digits<'a, T> {
@@ -67,12 +68,12 @@ fn allowed_error<T: Real>(tables: &Tables<'_, T>, row: usize, value: T) -> T {
 }
 
 impl<T: Real, S: Simd> Search<'_, '_, T, S> {
-    /// Whether rounding leaves the first inputs within the promised accuracy. The
+    /// Fails unless rounding leaves the first inputs within the promised accuracy. The
     /// optimum is `point` if the search ran, and else `c` itself.
     #[inline(always)]
-    pub(crate) fn has_enough_digits(&mut self, has_run: bool) -> bool {
+    pub(crate) fn require_enough_digits(&mut self, has_run: bool) -> Step {
         if !T::COUNTS_DIGITS {
-            return true;
+            return Ok(());
         }
         let mut gain = T::one();
         if has_run {
@@ -80,12 +81,15 @@ impl<T: Real, S: Simd> Search<'_, '_, T, S> {
         }
         let digits = &self.work.digits;
         let error = gain * (digits.noise + digits.residual + digits.waived);
-        (error <= digits.allowed && !digits.has_excused) || self.count_digits(has_run)
+        if error <= digits.allowed && !digits.has_excused {
+            return Ok(());
+        }
+        self.count_digits(has_run)
     }
 
     /// The same row by row, and to first order.
     #[cold]
-    fn count_digits(&mut self, has_run: bool) -> bool {
+    fn count_digits(&mut self, has_run: bool) -> Step {
         let is_active = |search: &Self, row| has_run && search.work.active.flags().has_row(row);
         let value = |search: &Self, row: usize| match has_run {
             true => search.work.point[row],
@@ -108,8 +112,11 @@ impl<T: Real, S: Simd> Search<'_, '_, T, S> {
                 }
                 Some(_) => shift = shift.max(excess),
             }
+            if has_run {
+                self.charge_row()?;
+            }
         }
-        (0..self.tables.sizes.inputs).all(|row| {
+        let is_enough = (0..self.tables.sizes.inputs).all(|row| {
             let mut error = self.noise_of(row);
             if !has_run {
                 error += effort;
@@ -125,7 +132,8 @@ impl<T: Real, S: Simd> Search<'_, '_, T, S> {
                 error += strongest * self.work.digits.residual;
             }
             error <= allowed_error(self.tables, row, value(self, row))
-        })
+        });
+        is_enough.then_some(()).ok_or(Verdict::Inaccurate)
     }
 
     fn noise_of(&self, row: usize) -> T {

@@ -4,6 +4,7 @@ use core::iter::{once, zip};
 
 use super::Search;
 
+use crate::active_set::Entering;
 use crate::proof::Term;
 use crate::real::{Real, magnitude};
 use crate::simd::{Simd, add_scaled, first_to_vanish, on, squared_norm};
@@ -32,14 +33,33 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
         } else {
             -T::one()
         };
+        self.note_entering(row, side);
+        let excess = side * (value - self.work.limits.bound(row, side));
+        let pivot = self.couple(row);
+        self.spend()?;
+        let entering = Entering {
+            row,
+            side,
+            multiplier: T::zero(),
+        };
+        self.raise(entering, excess, pivot)
+    }
+
+    #[inline(always)]
+    pub(super) fn note_entering(&mut self, row: usize, side: T) {
         if !PLAIN {
             self.returning = (self.work.limits.side_beyond(row) == Some(-side)).then_some(row);
         }
-        let mut excess = side * (value - self.work.limits.bound(row, side));
-        let mut multiplier = T::zero();
-        let mut pivot = self.couple(row);
-        // Only whole entries are sure to make progress, so the budget never cuts one short.
-        self.spend()?;
+    }
+
+    /// The rest of an entry, for a row that is coupled and still `excess` outside.
+    #[inline(always)]
+    pub(super) fn raise(&mut self, entering: Entering<T>, mut excess: T, mut pivot: T) -> Step {
+        let Entering {
+            row,
+            side,
+            mut multiplier,
+        } = entering;
         loop {
             let noise = self.pivot_noise();
             let headroom = self.cap(row) - side * multiplier;
@@ -102,6 +122,13 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
             excess = (excess - step * pivot).max(T::min_positive_value());
             self.work.active.multipliers[slot] = T::zero();
             pivot += self.work.active.remove(self.simd, slot);
+            // Only whole entries are sure to make progress, so the next tick must finish this one.
+            self.charge_row().inspect_err(|_| {
+                self.work.active.entering = Some(Entering {
+                    multiplier,
+                    ..entering
+                });
+            })?;
             if self.is_careful() {
                 pivot = self.refine_coupling(row);
             }

@@ -97,7 +97,7 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
         if self.has_penalties() && !self.work.is_trial {
             self.note_excess(&measures);
         }
-        Ok(if self.is_accurate(&measures) {
+        Ok(if self.is_accurate(&measures)? {
             Finding::Optimal
         } else {
             Finding::Rounded
@@ -249,7 +249,7 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
     /// Whether rounding leaves the inputs within the promised accuracy. Rows have unit norm, so
     /// an error in the effort bounds the error of every row.
     #[inline(always)]
-    fn is_accurate(&mut self, measures: &Measures<T>) -> bool {
+    fn is_accurate(&mut self, measures: &Measures<T>) -> Step<bool> {
         let accuracy = if self.gives_way() {
             T::SOFT_ACCURACY
         } else {
@@ -257,16 +257,16 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
         };
         let allowed = accuracy * self.unit(measures.effort);
         let noise = T::epsilon() * measures.force;
-        if self.is_careful() {
+        Ok(if self.is_careful() {
             let feasible = measures.residual <= T::of(1e2) * measures.tolerance
                 && measures.tolerance <= allowed;
-            feasible && (noise <= allowed || noise * self.first_inputs_freedom(noise) <= allowed)
+            feasible && (noise <= allowed || noise * self.first_inputs_freedom(noise)? <= allowed)
         } else {
             // The factor's gain covers the noise in the effort only if some row is hard.
             let (factor, error) = (&mut self.work.active.factor, measures.residual + noise);
             factor.tolerates(self.simd, error, allowed)
                 && (!self.has_penalties() || noise <= allowed)
-        }
+        })
     }
 
     /// What an error is measured against. It keeps a NaN in `effort`.
@@ -283,24 +283,38 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
     /// `noise` in the effort cannot turn. The other rows are freed. Where limits pin the first
     /// inputs, those are exact whatever the rest of the plan has lost.
     #[cold]
-    fn first_inputs_freedom(&mut self, noise: T) -> T {
-        loop {
-            let active = &self.work.active;
-            let doubt = |slot| T::of(1e1) * noise * active.factor.gain_of(slot);
-            let near_zero = |&slot: &usize| active.multipliers[slot].abs() <= doubt(slot);
-            let is_soft = |slot: usize| self.cap(active.rows()[slot] as usize).is_finite();
-            let near_cap = |&slot: &usize| is_soft(slot) && self.headroom(slot) <= doubt(slot);
-            if let Some(slot) = (0..active.len()).find(near_zero) {
-                self.work.active.remove(self.simd, slot);
-            } else if let Some(slot) = (0..active.len()).find(near_cap) {
+    fn first_inputs_freedom(&mut self, noise: T) -> Step<T> {
+        while let Some((slot, is_near_cap)) = self.first_in_doubt(noise)? {
+            if is_near_cap {
                 self.pass_cap(slot);
-                self.work.active.remove(self.simd, slot);
-            } else {
-                break;
+            }
+            self.work.active.remove(self.simd, slot);
+        }
+        let mut freedom = T::zero();
+        for row in 0..self.tables.sizes.inputs {
+            freedom += self.couple(row);
+            self.charge_row()?;
+        }
+        Ok(freedom.sqrt())
+    }
+
+    /// The first slot whose multiplier `noise` could take to zero, or failing that to its cap.
+    fn first_in_doubt(&mut self, noise: T) -> Step<Option<(usize, bool)>> {
+        let mut near_cap = None;
+        for slot in 0..self.work.active.len() {
+            // The entries of one slot lie a whole register or more apart.
+            self.meter
+                .charge::<T>(self.work.active.len() * T::PADDING)?;
+            let active = &self.work.active;
+            let doubt = T::of(1e1) * noise * active.factor.gain_of(slot);
+            if active.multipliers[slot].abs() <= doubt {
+                return self.charge_row().map(|()| Some((slot, false)));
+            }
+            let is_soft = self.cap(active.rows()[slot] as usize).is_finite();
+            if is_soft && self.headroom(slot) <= doubt {
+                near_cap.get_or_insert((slot, true));
             }
         }
-        (0..self.tables.sizes.inputs)
-            .fold(T::zero(), |sum, row| sum + self.couple(row))
-            .sqrt()
+        Ok(near_cap)
     }
 }

@@ -7,6 +7,7 @@ mod excess;
 mod kkt;
 mod penalty;
 mod shortlist;
+mod suspend;
 mod waive;
 mod warm_start;
 
@@ -47,8 +48,8 @@ pub(crate) struct Workspace<'a, T> {
     /// Whether the budget ended the last search. Exact steps keep their progress from tick to tick
     /// and ADMM does not, so the next search goes without it.
     pub(crate) was_cut_short: bool,
-    /// Whether that search had soft rows and needed care. Finding that out anew could take the
-    /// whole budget of every tick.
+    /// Whether that search needed care. Finding that out anew could take the whole budget of every
+    /// tick.
     pub(crate) goes_on_carefully: bool,
     pub(crate) active: ActiveSet<'a, T>,
     response: Response<'a, T>,
@@ -113,6 +114,8 @@ pub(crate) struct Search<'s, 'a, T, S, const PLAIN: bool = false> {
     returning: Option<usize>,
     /// `|v|` at the last evaluation with fixed forces.
     swept_effort: T,
+    /// Whether the budget ended before the guess was adopted.
+    is_adopting: bool,
 }
 
 impl<'s, 'a, T: Real, S: Simd> Search<'s, 'a, T, S> {
@@ -137,14 +140,17 @@ impl<'s, 'a, T: Real, S: Simd> Search<'s, 'a, T, S> {
             immovable: None,
             returning: None,
             swept_effort: T::zero(),
+            is_adopting: false,
         }
     }
 
     /// Steps 2 to 4 of a tick. On success `point` is the optimum. `guess` gets the last flags.
     #[inline(always)]
     pub(crate) fn run(self, guess: &mut Guess<'_>) -> Step {
-        if self.soft || self.has_penalties() {
-            return self.run_with_softness(guess);
+        let has_work_to_keep =
+            self.work.was_cut_short || self.has_large_factor_of_least_violation();
+        if self.soft || self.has_penalties() || has_work_to_keep {
+            return self.run_in_general(guess);
         }
         let mut plain = self.compiled_as::<true>();
         plain.begin(false);
@@ -165,8 +171,12 @@ impl<'s, 'a, T: Real, S: Simd> Search<'s, 'a, T, S> {
     }
 
     #[inline(never)]
-    fn run_with_softness(mut self, guess: &mut Guess<'_>) -> Step {
-        let outcome = self.restart_from(guess, self.work.goes_on_carefully);
+    fn run_in_general(mut self, guess: &mut Guess<'_>) -> Step {
+        if self.is_spared_by_last_proof() {
+            return Err(Verdict::Infeasible);
+        }
+        let careful = self.work.goes_on_carefully && self.work.active.soft == self.soft;
+        let outcome = self.restart_from(guess, careful);
         self.conclude(outcome, guess)
     }
 
@@ -177,9 +187,9 @@ impl<'s, 'a, T: Real, S: Simd> Search<'s, 'a, T, S> {
     }
 
     #[inline(never)]
-    fn restart_from(&mut self, guess: &Guess<'_>, careful: bool) -> Step {
+    fn restart_from(&mut self, guess: &mut Guess<'_>, careful: bool) -> Step {
         self.careful = careful;
-        on!(self.simd, self.adopt(&guess.flags));
+        on!(self.simd, self.adopt(guess))?;
         self.restart(careful)
     }
 
@@ -196,8 +206,8 @@ impl<'s, 'a, T: Real, S: Simd> Search<'s, 'a, T, S> {
         if outcome == Err(Verdict::Inaccurate) && self.has_penalties() && !self.gives_way() {
             outcome = Err(self.judge_hard_rows());
         }
-        if outcome.is_ok() && !self.gives_way() && !self.has_enough_digits(true) {
-            outcome = Err(Verdict::Inaccurate);
+        if outcome.is_ok() && !self.gives_way() {
+            outcome = self.require_enough_digits(true);
         }
         self.record(guess, outcome);
         outcome
@@ -207,7 +217,11 @@ impl<'s, 'a, T: Real, S: Simd> Search<'s, 'a, T, S> {
     fn restart(&mut self, careful: bool) -> Step {
         self.begin(careful);
         on!(self.simd, {
-            self.solve_flags()?;
+            if self.work.active.entering.is_some() {
+                self.resume_entry()?;
+            } else {
+                self.solve_flags()?;
+            }
             self.evaluate();
             self.finish()
         })
@@ -265,6 +279,7 @@ impl<'s, 'a, T: Real, S: Simd, const PLAIN: bool> Search<'s, 'a, T, S, PLAIN> {
             immovable: self.immovable,
             returning: self.returning,
             swept_effort: self.swept_effort,
+            is_adopting: self.is_adopting,
         }
     }
 
@@ -287,8 +302,8 @@ impl<'s, 'a, T: Real, S: Simd, const PLAIN: bool> Search<'s, 'a, T, S, PLAIN> {
 
     /// Step 2, and then step 4 unless step 3 should come first. Returns whether it finished.
     #[inline(always)]
-    fn finish_unless_admm_pays(&mut self, guess: &Guess<'_>) -> Step<bool> {
-        self.adopt(&guess.flags);
+    fn finish_unless_admm_pays(&mut self, guess: &mut Guess<'_>) -> Step<bool> {
+        self.adopt(guess)?;
         self.solve_flags()?;
         self.evaluate();
         if self.admm_pays() {
@@ -324,8 +339,7 @@ impl<'s, 'a, T: Real, S: Simd, const PLAIN: bool> Search<'s, 'a, T, S, PLAIN> {
     #[inline(always)]
     fn admm_pays(&self) -> bool {
         let (tables, point) = (self.tables, &*self.work.point);
-        !self.work.was_cut_short
-            && tables.admm.threshold <= tables.sizes.rows()
+        tables.admm.threshold <= tables.sizes.rows()
             && on!(
                 self.simd,
                 count_outside(

@@ -11,7 +11,7 @@ use super::{Search, Workspace};
 use crate::real::Real;
 use crate::simd::Simd;
 use crate::tables::{Penalty, Tables};
-use crate::verdict::Verdict;
+use crate::verdict::{Step, Verdict};
 
 fn penalty_of<T: Real>(tables: &Tables<'_, T>, row: usize, share: Option<T>) -> Penalty<T> {
     let [whole, cut] = tables.penalties[row];
@@ -112,7 +112,7 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
 
     /// Puts the rows beyond their limits that the guess has there. Their softness changes with
     /// that, so they leave the factor.
-    pub(super) fn adopt_beyond(&mut self) {
+    pub(super) fn adopt_beyond(&mut self) -> Step {
         for row in 0..self.tables.penalties.len() {
             let penalty = self.penalty(row);
             let Workspace {
@@ -130,14 +130,19 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
             if wanted == limits.side_beyond(row) {
                 continue;
             }
-            if let Some(slot) = active.slot_of(row) {
+            let slot = active.slot_of(row);
+            if let Some(slot) = slot {
                 active.remove(self.simd, slot);
             }
             limits.bring_back(row);
             if let Some(side) = wanted {
                 limits.let_beyond(self.tables, row, side);
             }
+            if slot.is_some() {
+                self.charge_row()?;
+            }
         }
+        Ok(())
     }
 
     /// `point = c - G μ` for the fixed forces and the first `slots` multipliers. They may all but

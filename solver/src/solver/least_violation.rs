@@ -137,10 +137,7 @@ fn solve_and_correct<T: Real, S: Simd>(
         soft_guess.edit().copy_from(&solver.guess.flags);
     }
     let state = tables.given(rhs);
-    let meter = Meter {
-        budget,
-        done: &mut solver.iterations,
-    };
+    let meter = Meter::new(budget, &mut solver.iterations);
     Search::new(simd, tables, work, state, meter, true).run(soft_guess)?;
     if !work.is_trial {
         mem::swap(plan, &mut work.point);
@@ -150,10 +147,7 @@ fn solve_and_correct<T: Real, S: Simd>(
     let free = mem::take(&mut work.free);
     add_given(tables, work, free);
     work.free = free;
-    let meter = Meter {
-        budget,
-        done: &mut solver.iterations,
-    };
+    let meter = Meter::new(budget, &mut solver.iterations);
     let corrected = Search::new(simd, tables, work, state, meter, true).resume(soft_guess);
     if corrected.is_err() {
         return if work.is_trial { corrected } else { Ok(()) };

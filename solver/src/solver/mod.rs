@@ -211,16 +211,11 @@ fn solve_hard<T: Real, S: Simd>(
         work.admm
             .start_at(&work.limits.applied_to(tables), work.free);
     }
-    let meter = Meter {
-        budget,
-        done: &mut solver.iterations,
-    };
+    let meter = Meter::new(budget, &mut solver.iterations);
     let mut search = Search::new(simd, tables, work, tables.given(rhs), meter, false);
     search.check_unreachable()?;
     if inside {
-        if !search.has_enough_digits(false) {
-            return Err(Verdict::Inaccurate);
-        }
+        search.require_enough_digits(false)?;
         if !tables.penalties.is_empty() {
             search.note_direct_excess();
             work.beyond_guess.clear();

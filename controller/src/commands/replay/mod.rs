@@ -59,8 +59,10 @@ pub(crate) fn run(args: Args) -> Result<()> {
     }
     let other = args.config.as_ref().map(Config::load).transpose()?;
     let foreign = reader.foreign_platform();
+    let wants_bits = other.is_none() && args.tolerance.is_none();
     let rules = Rules {
-        is_exact: foreign.is_none() && other.is_none() && args.tolerance.is_none(),
+        is_exact: wants_bits && foreign.is_none(),
+        may_be_exact: wants_bits && foreign.is_some_and(crate::recording::rounds_alike),
         tolerance: args.tolerance.unwrap_or(DEFAULT_TOLERANCE),
         other: other.map(Arc::new),
     };

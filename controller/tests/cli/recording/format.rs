@@ -84,6 +84,25 @@ fn one_bit_is_a_mismatch_here_but_not_elsewhere() {
 }
 
 #[test]
+fn a_recording_by_an_earlier_solver_is_exact_where_it_can_be_and_else_close() {
+    let desk = Desk::with_slew();
+    let bytes = fs::read(desk.path("run.mcap")).unwrap();
+    let platform = LinearReader::new(&bytes)
+        .unwrap()
+        .find_map(|record| match record {
+            Ok(Record::Metadata(label)) => label.metadata.get("platform").cloned(),
+            _ => None,
+        });
+    let platform = platform.unwrap();
+    let (machine, _) = platform.split_once(", solver").unwrap();
+    edit(&desk, &[("platform", machine)], f64::next_up);
+    let result = desk.replay("edited.mcap");
+    assert_eq!(result["mismatches"], 0);
+    let [exact, close] = ["exact", "close"].map(|key| result[key].as_u64().unwrap());
+    assert!(exact + close == 240 && (1..=2).contains(&close), "{result}");
+}
+
+#[test]
 fn a_later_format_is_refused() {
     let desk = Desk::with_slew();
     edit(&desk, &[("format_version", "2")], |input| input);

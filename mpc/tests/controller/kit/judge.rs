@@ -21,7 +21,17 @@ pub(crate) struct Reply {
 
 impl Reply {
     pub(crate) fn of(controller: &mut Controller, measurement: &Measurement) -> Self {
-        let command = controller.tick(measurement);
+        Self::granted(controller, measurement, u64::MAX)
+    }
+
+    /// The reply under a clock that says so many times that there is time left.
+    pub(crate) fn granted(
+        controller: &mut Controller,
+        measurement: &Measurement,
+        grants: u64,
+    ) -> Self {
+        let mut grants = 0..grants;
+        let command = controller.tick_within(measurement, &mut || grants.next().is_some());
         Self {
             status: command.status,
             source: command.source,

@@ -9,6 +9,7 @@ use super::delay::Delay;
 use super::design::EstimationTables;
 use super::regulator::Regulator;
 use crate::arena::Arena;
+use crate::budget::Budget;
 use crate::messages::{Command, Fault, Measurement};
 use crate::real::Real;
 use crate::solver::SetupError;
@@ -38,13 +39,14 @@ impl<'a, T: Real, const W: usize> Estimation<'a, T, W> {
     }
 
     /// Puts the state and the target into the regulator's `rhs`, and returns false if rounding
-    /// kept it from finding that target. The estimate moves on even if the rest of the measurement
-    /// is at fault, since the plant does.
+    /// or the budget kept it from finding that target. The estimate moves on even if the rest of
+    /// the measurement is at fault, since the plant does.
     #[inline(never)]
     pub(super) fn observe(
         &mut self,
         measurement: &Measurement<T>,
         regulator: &mut Regulator<'_, T, W>,
+        budget: &mut dyn Budget,
     ) -> Result<bool, Fault> {
         let rest = regulator.observe_all_but_state(measurement);
         let (acted, rhs) = (regulator.delay.acted(regulator.input), &mut regulator.rhs);
@@ -56,7 +58,7 @@ impl<'a, T: Real, const W: usize> Estimation<'a, T, W> {
             return Ok(true);
         };
         let (_, loads) = self.estimate.state_and_loads();
-        self.has_target = target.aim(loads, measurement, rhs);
+        self.has_target = target.aim(loads, measurement, rhs, budget);
         Ok(self.has_target)
     }
 

@@ -4,6 +4,7 @@ use core::iter::zip;
 
 use super::filter::add_product;
 use crate::arena::Arena;
+use crate::budget::Budget;
 use crate::controller::design::{Limited, RegulatorTables, TargetTables};
 use crate::controller::regulator::Regulator;
 use crate::controller::rhs::Rhs;
@@ -15,6 +16,9 @@ use crate::solver::SetupError;
 /// Each further search starts where the idle steps of the last one led, and leaves a millionth
 /// of that.
 const SEARCHES: usize = 3;
+/// The searches share one warm start, so they must all end in the same tick. However late that
+/// tick is, they get enough iterations for it once that start is good.
+const FREE_ITERATIONS: u32 = 32;
 
 pub(in crate::controller) struct Target<'a, T, const W: usize> {
     tables: TargetTables<'a, T>,
@@ -68,6 +72,7 @@ impl<'a, T: Real, const W: usize> Target<'a, T, W> {
         loads: &[T],
         measurement: &Measurement<T>,
         rhs: &mut Rhs<T>,
+        budget: &mut dyn Budget,
     ) -> bool {
         self.bias.fill(T::zero());
         let (on_states, on_outputs) = self.bias.split_at_mut(self.tables.states);
@@ -93,7 +98,7 @@ impl<'a, T: Real, const W: usize> Target<'a, T, W> {
         zip(&mut *self.terms, terms.into_iter().flatten()).for_each(|(to, from)| *to = *from);
         self.values.fill(T::zero());
         add_product(self.tables.unlimited, self.terms, self.values);
-        let is_found = self.keep_limits(&measurement.limits);
+        let is_found = self.keep_limits(&measurement.limits, budget);
 
         let (input, output) = self.input_and_output();
         theta[parts.input_target.clone()].copy_from_slice(input);
@@ -104,7 +109,7 @@ impl<'a, T: Real, const W: usize> Target<'a, T, W> {
         is_found
     }
 
-    fn keep_limits(&mut self, sent: &SentLimits<T>) -> bool {
+    fn keep_limits(&mut self, sent: &SentLimits<T>, budget: &mut dyn Budget) -> bool {
         let Self {
             tables,
             values,
@@ -124,6 +129,8 @@ impl<'a, T: Real, const W: usize> Target<'a, T, W> {
         let (steps, useful) = (tables.steps, tables.useful_steps);
         let idle_steps = &steps[useful * values.len()..];
         let searches = if idle_steps.is_empty() { 1 } else { SEARCHES };
+        let mut free = 0..FREE_ITERATIONS;
+        let has_time = &mut || free.next().is_some() || budget.has_time();
         for left in (0..searches).rev() {
             zip(&mut **limited, tables.limited).for_each(|(to, it)| *to = values[it.entry]);
             if zip(&**limited, zip(&**min, &**max)).all(|(it, (min, max))| min <= it && it <= max) {
@@ -132,7 +139,8 @@ impl<'a, T: Real, const W: usize> Target<'a, T, W> {
             // The outputs of the search have no weight, so any reference will do.
             let measurement = Measurement::new(limited, limited).with_limits(limits);
             let observed = search.observe(&measurement).map(|()| true);
-            let found = search.answer(&measurement, observed, &mut || true, None, |_| ());
+            let allowance = &mut search.allowance(has_time);
+            let found = search.answer(&measurement, observed, allowance, None, |_| ());
             if !matches!(found.source, Source::Solver | Source::LeastViolation) {
                 return false;
             }
