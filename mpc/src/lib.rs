@@ -46,4 +46,6 @@ pub use recede_solver::{
 };
 pub use setup::Analysis;
 #[doc(hidden)]
+pub use setup::ClosedLoop;
+#[doc(hidden)]
 pub use textbook::TickProblem;

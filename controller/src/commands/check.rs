@@ -10,7 +10,7 @@ mod stability;
 use std::{fmt, path::PathBuf};
 
 use miette::Result;
-use recede_mpc::{Config, Controller};
+use recede_mpc::{ClosedLoop, Config, Controller};
 
 use crate::terminal::{self, rounded};
 
@@ -18,6 +18,9 @@ use crate::terminal::{self, rounded};
 pub(crate) struct Args {
     /// The config to validate
     config: PathBuf,
+    /// Also show the solver's figures: rows, memory, condition and step size
+    #[arg(long)]
+    solver: bool,
     #[command(flatten)]
     format: terminal::Format,
 }
@@ -25,6 +28,7 @@ pub(crate) struct Args {
 pub(crate) fn run(args: Args) -> Result<()> {
     let config = Config::load(&args.config)?;
     let analysis = Controller::new(&config)?.analysis();
+    let closed_loop = ClosedLoop::new(&config)?;
     let sample_time = config.sample_time();
     let estimator = (config.estimator()).map(|it| estimation::rows(it, &analysis, sample_time));
     let sections = [
@@ -33,17 +37,24 @@ pub(crate) fn run(args: Args) -> Result<()> {
         Section("Limits", limits::rows(&config)),
         Section("Estimator", estimator.unwrap_or_default()),
         Section("When a tick has no optimum", fallbacks(&config)),
-        Section("Closed loop", stability::rows(&analysis, sample_time)),
+        Section(
+            "Closed loop",
+            stability::rows(&config, &analysis, &closed_loop),
+        ),
         Section(
             "Solver",
-            solver::rows(&analysis, config.uses_textbook_method()),
+            match args.solver {
+                true => solver::rows(&analysis, config.uses_textbook_method()),
+                false => solver::warnings(&analysis),
+            },
         ),
     ];
     let mut text = format!("{} is valid.", args.config.display());
     for section in sections.iter().filter(|section| !section.1.is_empty()) {
         text += &format!("\n{section}");
     }
-    args.format.print(text, json::facts(&config, &analysis))
+    args.format
+        .print(text, json::facts(&config, &analysis, &closed_loop))
 }
 
 type Row = (String, String);

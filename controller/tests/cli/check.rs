@@ -9,14 +9,60 @@ fn the_satellite_is_explained() {
         &text,
         &["4: angle, deflection,", "8 ticks, 2 s", "-0.47 to 0.47"],
     );
-    assert_contains(
-        &text,
-        &[
-            "least_violation",
-            " stable: ",
-            "16 inputs and limited signals",
-        ],
-    );
+    assert_contains(&text, &["least_violation", " stable: "]);
+    assert!(!text.contains("Solver") && !text.contains("true plant"));
+    let text = succeeds(recede("check").arg(satellite()).arg("--solver"));
+    assert_contains(&text, &["16 inputs and limited signals", "step size"]);
+}
+
+#[test]
+fn the_loop_round_the_true_plant_is_judged_beside_that_round_the_model() {
+    let scratch = Scratch::new();
+    let true_model = |b| format!("[scenario.true_model]\ntime = 'discrete'\na = 1\nb = {b}");
+    for (plant, verdict, word) in [
+        (true_model(-1.0), "UNSTABLE: a mode doubles", "unstable"),
+        (true_model(0.9), "stable: the slowest", "stable"),
+        (
+            "[scenario.faults]\nactuator_delay = 3".into(),
+            "UNSTABLE",
+            "unstable",
+        ),
+    ] {
+        let config = scratch.file("cart.toml", format!("{CART}{plant}"));
+        let text = succeeds(recede("check").arg(&config));
+        assert_contains(
+            &text,
+            &["stability     stable", &format!("true plant    {verdict}")],
+        );
+        let json = json_of(recede("check").arg(&config));
+        assert_eq!(json["stability"], "stable");
+        assert_eq!(json["true_model"]["stability"], word);
+    }
+}
+
+#[test]
+fn a_mode_that_does_not_decay_is_named_with_its_cause_beside_the_other_poles() {
+    let scratch = Scratch::new();
+    let (stuck, costless, short) = ("is uncontrollable", "does not see", "horizon may end");
+    for (pole, b, weight, cause) in [
+        (1.0, 0.0, 1.0, stuck),
+        (1.2, 0.0, 1.0, stuck),
+        (1.0, 1.0, 0.0, costless),
+        (1.2, 1.0, 0.0, costless),
+        (1.2, 1.0, 1e-4, short),
+    ] {
+        let config = format!(
+            "sample_time = 1\nhorizon = 3\ncost = {{ output = [{weight}, 0], input = 1 }}\n\
+             [model]\ntime = 'discrete'\nstates = ['drift', 'lag']\n\
+             a = [[{pole}, 0], [0, 0.5]]\nb = [[{b}], [1]]"
+        );
+        let text = succeeds(recede("check").arg(scratch.file("plant.toml", config)));
+        for hint in [stuck, costless, short] {
+            assert_eq!(text.contains(hint), hint == cause, "{text}");
+        }
+        assert_eq!(text.contains("`drift`"), cause != short, "{text}");
+        assert_contains(&text, &[", 0.5\n", "the slowest halves in 1 s"]);
+    }
 }
 
 #[test]

@@ -62,7 +62,8 @@ fn check_explains_the_textbook_method() {
         Scratch::new(),
         "[solver]\nmethod = 'textbook'\nstep_size = 7",
     );
-    let text = succeeds(recede("check").arg(scratch.file("cart.toml", format!("{CART}{lines}"))));
+    let config = scratch.file("cart.toml", format!("{CART}{lines}"));
+    let text = succeeds(recede("check").arg(config).arg("--solver"));
     assert_contains(
         &text,
         &[

@@ -2,9 +2,11 @@
 
 mod admm;
 mod algebra;
+mod closed_loop;
 mod design;
 pub(crate) mod estimation;
 mod limits;
+mod modes;
 mod parameters;
 mod response;
 mod riccati;
@@ -31,6 +33,7 @@ use row_limits::{LimitStorage, RowLimits};
 use stage::Stage;
 use storage::Storage;
 
+pub use closed_loop::ClosedLoop;
 pub(crate) use design::{Design, DesignStorage, WITNESSES};
 
 /// What set-up found out about a problem.
@@ -68,12 +71,7 @@ struct Setup<T> {
 
 impl<T: Real> Setup<T> {
     fn new(config: &Config) -> Result<Self, ConfigError> {
-        let refuse = |failure| match failure {
-            Failure::Undetermined { input, stage } => {
-                undetermined(config, input, &format!("at stage {stage}"))
-            }
-            Failure::Overflow => overflow(config),
-        };
+        let refuse = |failure| riccati_refusal(config, failure);
         let grows = rounding::grows_in_a_block(config)?;
         if config.has_soft_limits() && !config.solver.finish {
             let message = "ADMM alone cannot soften limits: remove this key, or [limits.soft]";
@@ -147,6 +145,15 @@ fn stored_stages<T>(stage: &Stage, horizon: usize) -> usize {
         _ => (8 * stage.states() * rows).clamp(ENTRIES.0, ENTRIES.1),
     };
     horizon.min(entries / (rows * count))
+}
+
+fn riccati_refusal(config: &Config, failure: Failure) -> ConfigError {
+    match failure {
+        Failure::Undetermined { input, stage } => {
+            undetermined(config, input, &format!("at stage {stage}"))
+        }
+        Failure::Overflow => overflow(config),
+    }
 }
 
 fn undetermined(config: &Config, input: usize, when: &str) -> ConfigError {

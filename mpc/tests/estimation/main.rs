@@ -6,3 +6,4 @@ mod offset_free;
 mod refusals;
 mod rig;
 mod targets;
+mod true_plant;

@@ -1,11 +1,11 @@
 //! What `recede check --json` prints.
 
-use recede_mpc::{Analysis, Config};
+use recede_mpc::{Analysis, ClosedLoop, Config};
 use serde_json::{Value, json};
 
 use super::{limits, stability::Stability};
 
-pub(super) fn facts(config: &Config, analysis: &Analysis) -> Value {
+pub(super) fn facts(config: &Config, analysis: &Analysis, closed_loop: &ClosedLoop) -> Value {
     let (model, point) = (config.model(), config.model().operating_point());
     let estimator = config.estimator().map(|estimator| {
         json!({
@@ -25,6 +25,7 @@ pub(super) fn facts(config: &Config, analysis: &Analysis) -> Value {
         "convergence_factor": analysis.convergence_factor,
         "sensitive_to_rounding": analysis.sensitive_to_rounding,
     });
+    let true_model = |radius| json!({ "radius": radius, "stability": Stability::of(radius) });
     json!({
         "name": config.name(),
         "states": model.states(),
@@ -50,6 +51,8 @@ pub(super) fn facts(config: &Config, analysis: &Analysis) -> Value {
         "safe_input": config.safe_input(),
         "radius": analysis.closed_loop_radius,
         "stability": Stability::of(analysis.closed_loop_radius),
+        "poles": closed_loop.poles,
+        "true_model": closed_loop.true_radius.map(true_model),
         "solver": solver,
     })
 }

@@ -48,14 +48,20 @@ pub(super) fn rows(analysis: &Analysis, is_textbook: bool) -> Vec<Row> {
         explained("condition", analysis.condition, condition),
         explained("step size", analysis.step_size, step_size),
         explained("convergence", analysis.convergence_factor, convergence),
-        row(
-            "rounding",
-            if analysis.sensitive_to_rounding {
-                "may move the optimum, so each is confirmed three times: bring the weights closer"
-            } else {
-                "is too small to move the optimum"
-            }
-            .to_owned(),
-        ),
+        rounding(analysis),
     ]
+}
+
+/// The rows that a user should see without asking.
+pub(super) fn warnings(analysis: &Analysis) -> Vec<Row> {
+    Vec::from_iter((analysis.sensitive_to_rounding).then(|| rounding(analysis)))
+}
+
+fn rounding(analysis: &Analysis) -> Row {
+    let text = if analysis.sensitive_to_rounding {
+        "may move the optimum, so each is confirmed three times: bring the weights closer"
+    } else {
+        "is too small to move the optimum"
+    };
+    row("rounding", text)
 }

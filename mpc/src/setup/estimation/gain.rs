@@ -2,9 +2,9 @@
 
 use nalgebra::DVector;
 
-use super::modes::MARGINAL;
 use super::{Sensing, column};
 use crate::setup::algebra::{Matrix, joined, stacked, triangle};
+use crate::setup::modes::MARGINAL;
 use crate::setup::spectrum::spectral_radius;
 use crate::setup::stage::Stage;
 use crate::setup::terminal::infinite_horizon;

@@ -3,10 +3,10 @@
 use nalgebra::DVector;
 
 use super::Sensing;
-use super::modes::{Balanced, Span};
 use crate::Signal;
 use crate::model::Model;
 use crate::setup::algebra::{Matrix, rows_scaled, stacked};
+use crate::setup::modes::{Balanced, Span};
 
 /// A load is chosen only if this share of its effect is one that nothing else could explain.
 const DISTINCT: f64 = 1e-5;

@@ -3,16 +3,18 @@
 
 mod gain;
 mod loads;
-mod modes;
 mod storage;
 mod target;
 
 use super::algebra::{Matrix, joined, stacked};
+use super::modes;
 use crate::Signal;
 use crate::model::Model;
 
+pub(super) use gain::FilterDesign;
 pub(crate) use loads::Loads;
 pub(super) use storage::EstimationStorage;
+pub(super) use target::TargetDesign;
 
 /// A model, as its sensors see it.
 pub(crate) struct Sensing<'a> {
@@ -30,8 +32,15 @@ impl<'a> Sensing<'a> {
         }
     }
 
+    /// Describes the fastest-growing mode that no sensor sees, unless all such modes decay.
+    pub(crate) fn undetectable_mode(&self, loads: &Loads) -> Option<String> {
+        let (a, c) = self.augmented(loads);
+        let mode = modes::lasting_unseen(&a, &c, self.noise)?;
+        Some(mode.describe(self.model.states.iter().chain(&loads.names)))
+    }
+
     /// The sensors' rows, out of the outputs' rows. The first columns must be the states'.
-    fn rows(&self, outputs: &Matrix) -> Matrix {
+    pub(super) fn rows(&self, outputs: &Matrix) -> Matrix {
         let entry = |sensor: usize, column| match self.sensors[sensor] {
             (Signal::State, state) => f64::from(state == column),
             (_, output) => outputs[(output, column)],

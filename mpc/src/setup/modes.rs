@@ -1,8 +1,7 @@
-//! Which modes the sensors cannot see.
+//! A plant's modes, and which of them the sensors cannot see.
 
 use nalgebra::{Complex, DVector};
 
-use super::{Loads, Sensing};
 use crate::config::abridged;
 use crate::setup::algebra::{Matrix, columns_scaled, rows_scaled};
 use crate::setup::spectrum::spectral_radius;
@@ -12,6 +11,9 @@ use crate::setup::steady_state::split;
 const UNSEEN: f64 = 1e-10;
 /// A pole this near the unit circle does not decay.
 pub(super) const MARGINAL: f64 = 1.0 - 1e-9;
+/// Rounding moves a double pole by the root of itself, so poles this near are not told apart.
+const SAME_POLE: f64 = 1e-6;
+const MAX_ITERATIONS: usize = 100_000;
 
 /// A plant in units that make each state as visible as any other, whatever the user's are.
 pub(super) struct Balanced {
@@ -99,50 +101,93 @@ impl Span {
     }
 }
 
-impl Sensing<'_> {
-    /// Describes the fastest-growing mode that no sensor sees, unless all such modes decay.
-    pub(crate) fn undetectable_mode(&self, loads: &Loads) -> Option<String> {
-        let (a, c) = self.augmented(loads);
-        let plant = Balanced::new(&a, &c, self.noise);
-        let unseen = plant.unseen();
-        if unseen.is_empty() {
-            return None;
+/// A pole, and a real direction in which its mode moves.
+pub(super) struct Mode {
+    pole: Complex<f64>,
+    pub(super) shape: DVector<f64>,
+}
+
+impl Mode {
+    /// The mode whose pole has the largest magnitude.
+    pub(super) fn largest(a: Matrix) -> Option<Self> {
+        let identity = Matrix::identity(a.nrows(), a.nrows());
+        let &[real, imaginary] = poles(a.clone()).first()?;
+        let mut vanishing = a - &identity * real;
+        if imaginary != 0.0 {
+            vanishing = &vanishing * &vanishing + identity * imaginary.powi(2);
         }
-        let units: Vec<_> = (plant.by_state.iter())
-            .map(|&factor| if factor > 0.0 { factor } else { 1.0 })
-            .collect();
-        let a = a.map_with_location(|i, j, entry| entry * units[i] / units[j]);
-        let hidden = unseen.tr_mul(&a) * &unseen;
-        if spectral_radius(hidden.clone()) < MARGINAL {
-            return None;
-        }
-        let Some((pole, shape)) = largest_mode(hidden) else {
-            return Some("a mode".into());
-        };
-        let shape = unseen * shape;
-        let names = self.model.states.iter().chain(&loads.names).zip(&shape);
-        let involved: Vec<_> = names
-            .filter(|(_, share)| share.abs() > 0.01 * shape.amax())
+        let directions = (vanishing.try_svd(false, true, f64::EPSILON, MAX_ITERATIONS)?).v_t?;
+        Some(Self {
+            pole: Complex::new(real, imaginary.abs()),
+            shape: directions.row_iter().last()?.transpose(),
+        })
+    }
+
+    /// Whether it does not decay, as far as rounding lets that be told.
+    pub(super) fn lasts(&self) -> bool {
+        self.radius() >= 1.0 - SAME_POLE
+    }
+
+    pub(super) fn radius(&self) -> f64 {
+        self.pole.norm_sqr().sqrt()
+    }
+
+    pub(super) fn has_pole_of(&self, other: &Self) -> bool {
+        (self.pole - other.pole).norm_sqr().sqrt() <= SAME_POLE
+    }
+
+    /// Says which of the states with these `names` it moves, and with what pole.
+    pub(super) fn describe<'n>(&self, names: impl Iterator<Item = &'n String>) -> String {
+        let involved: Vec<_> = (names.zip(&self.shape))
+            .filter(|(_, share)| share.abs() > 0.01 * self.shape.amax())
             .map(|(name, _)| abridged(name))
             .collect();
+        if involved.is_empty() {
+            return "a mode".into();
+        }
         let involved = involved.join("`, `");
-        Some(format!("the mode of `{involved}` with {}", describe(pole)))
+        format!("the mode of `{involved}` with {}", describe(self.pole))
     }
 }
 
-/// The pole of the largest magnitude, and a real direction in which its mode moves.
-fn largest_mode(a: Matrix) -> Option<(Complex<f64>, DVector<f64>)> {
-    const MAX_ITERATIONS: usize = 100_000;
-    let identity = Matrix::identity(a.nrows(), a.nrows());
-    let schur = a.clone().try_schur(f64::EPSILON, MAX_ITERATIONS)?;
-    let poles = schur.complex_eigenvalues();
-    let pole = *(poles.iter()).max_by(|a, b| a.norm_sqr().total_cmp(&b.norm_sqr()))?;
-    let mut vanishing = a - &identity * pole.re;
-    if pole.im != 0.0 {
-        vanishing = &vanishing * &vanishing + identity * pole.im.powi(2);
+/// The eigenvalues as real and imaginary parts, by falling magnitude. Empty if the QR algorithm
+/// does not converge.
+pub(super) fn poles(a: Matrix) -> Vec<[f64; 2]> {
+    let Some(schur) = a.try_schur(f64::EPSILON, MAX_ITERATIONS) else {
+        return Vec::new();
+    };
+    let mut poles: Vec<_> = schur.complex_eigenvalues().data.into();
+    poles.sort_by(|a: &Complex<f64>, b| b.norm_sqr().total_cmp(&a.norm_sqr()));
+    poles.iter().map(|pole| [pole.re, pole.im]).collect()
+}
+
+/// The fastest-growing mode of `a` that no row of `c` sees, unless all such modes decay. It has no
+/// shape if it could not be computed.
+pub(super) fn lasting_unseen(a: &Matrix, c: &Matrix, noise: &[f64]) -> Option<Mode> {
+    let plant = Balanced::new(a, c, noise);
+    let unseen = plant.unseen();
+    if unseen.is_empty() {
+        return None;
     }
-    let directions = (vanishing.try_svd(false, true, f64::EPSILON, MAX_ITERATIONS)?).v_t?;
-    Some((pole, directions.row_iter().last()?.transpose()))
+    let units: Vec<_> = (plant.by_state.iter())
+        .map(|&factor| if factor > 0.0 { factor } else { 1.0 })
+        .collect();
+    let a = a.map_with_location(|i, j, entry| entry * units[i] / units[j]);
+    let hidden = unseen.tr_mul(&a) * &unseen;
+    let radius = spectral_radius(hidden.clone());
+    if radius < MARGINAL {
+        return None;
+    }
+    Some(match Mode::largest(hidden) {
+        Some(Mode { pole, shape }) => Mode {
+            pole,
+            shape: unseen * shape,
+        },
+        None => Mode {
+            pole: radius.into(),
+            shape: DVector::zeros(0),
+        },
+    })
 }
 
 fn describe(pole: Complex<f64>) -> String {
