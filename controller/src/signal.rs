@@ -23,25 +23,72 @@ pub(crate) fn stop_signal() -> io::Result<impl Future<Output = ()>> {
     })
 }
 
+/// Ends on Ctrl-C or Ctrl-Break, when the console is closed, or at shutdown. After the last two,
+/// Windows ends the process within some five seconds.
 #[cfg(windows)]
 pub(crate) fn stop_signal() -> io::Result<impl Future<Output = ()>> {
-    let mut interrupt = tokio::signal::windows::ctrl_c()?;
-    Ok(async move { interrupt.recv().await.unwrap_or(()) })
+    use tokio::signal::windows::{ctrl_break, ctrl_c, ctrl_close, ctrl_shutdown};
+    let (mut interrupt, mut pause) = (ctrl_c()?, ctrl_break()?);
+    let (mut close, mut shutdown) = (ctrl_close()?, ctrl_shutdown()?);
+    Ok(async move {
+        tokio::select! {
+            _ = interrupt.recv() => {}
+            _ = pause.recv() => {}
+            _ = close.recv() => {}
+            _ = shutdown.recv() => {}
+        }
+    })
 }
 
-/// A flag that [`stop_signal`] raises, for a command that has no runtime.
+/// Ends when the terminal goes away, unless `nohup` asked to outlive it.
+#[cfg(unix)]
+fn terminal_closed() -> io::Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let hangup = (!ignores_hangup()).then(|| signal(SignalKind::hangup()));
+    let hangup = hangup.transpose()?;
+    Ok(async move {
+        match hangup {
+            Some(mut hangup) => hangup.recv().await.unwrap_or(()),
+            None => std::future::pending().await,
+        }
+    })
+}
+
+/// On Windows that is one of the events of [`stop_signal`].
+#[cfg(windows)]
+fn terminal_closed() -> io::Result<impl Future<Output = ()>> {
+    Ok(std::future::pending())
+}
+
+#[cfg(unix)]
+#[allow(unsafe_code)]
+fn ignores_hangup() -> bool {
+    // SAFETY: all zeros are a valid `sigaction`, and with no new action the call only fills it in.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(libc::SIGHUP, std::ptr::null(), &mut action) == 0
+            && action.sa_sigaction == libc::SIG_IGN
+    }
+}
+
+/// A flag that [`stop_signal`] or a closed terminal raises, for a command that has no runtime.
 pub(crate) fn stop_flag() -> io::Result<Arc<AtomicBool>> {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()
         .build()?;
-    let signal = {
+    let (signal, closed) = {
         let _context = runtime.enter();
-        stop_signal()?
+        (stop_signal()?, terminal_closed()?)
     };
     let flag = Arc::new(AtomicBool::new(false));
     let raised = flag.clone();
     thread::Builder::new().spawn(move || {
-        runtime.block_on(signal);
+        runtime.block_on(async {
+            tokio::select! {
+                () = signal => {}
+                () = closed => {}
+            }
+        });
         raised.store(true, Ordering::Relaxed);
     })?;
     Ok(flag)

@@ -9,8 +9,9 @@ use recede_link::{Command, Encoder, Measurement, Message, Setup};
 const BITS_PER_BYTE: f64 = 10.0;
 /// The share of a tick that its frames may take. The rest is for the adapter and the daemon.
 const WIRE_SHARE: f64 = 0.8;
-const USUAL_RATES: [u32; 10] = [
-    9600, 19_200, 38_400, 57_600, 115_200, 230_400, 460_800, 921_600, 1_000_000, 2_000_000,
+/// The usual rates that the firmware's UART can make. 921,600 is 2% from the nearest.
+const USUAL_RATES: [u32; 9] = [
+    9600, 19_200, 38_400, 57_600, 115_200, 230_400, 460_800, 500_000, 1_000_000,
 ];
 
 /// The bytes of a measurement and of its command, which cross the wire one after the other.
@@ -37,8 +38,8 @@ pub(super) fn check(baud: u32, bytes: usize, sample_time: f64) -> Result<()> {
         return Ok(());
     }
     let way_out = match USUAL_RATES.into_iter().find(|&rate| carries(rate)) {
-        Some(rate) => format!("use --baud {rate}, with firmware built for that rate"),
-        None => "no usual rate can, so lengthen sample_time or lower board.plan_ticks".into(),
+        Some(rate) => format!("use --baud {rate}, with firmware built with RECEDE_BAUD={rate}"),
+        None => "no usual rate that the firmware takes can, so lengthen sample_time or lower board.plan_ticks".into(),
     };
     bail!(
         "{baud} baud cannot carry a tick every {sample_time} s, as a tick's {bytes} bytes take \
@@ -59,5 +60,16 @@ mod tests {
         assert!(refusal(115_200, 0.01).contains("--baud 230400"));
         assert!(check(230_400, 100, 0.01).is_ok());
         assert!(refusal(115_200, 1e-4).contains("no usual rate"));
+    }
+
+    #[test]
+    fn every_rate_that_is_named_is_one_that_the_firmware_can_make() {
+        // The STM32F4's UART divides 16 MHz by a whole number of at least 16, and may be 1% off.
+        for rate in USUAL_RATES {
+            let divisor = 16e6 / f64::from(rate);
+            assert!(divisor >= 16.0 && (divisor / divisor.round() - 1.0).abs() <= 0.01);
+        }
+        let refusal = check(115_200, 100, 0.002).unwrap_err().to_string();
+        assert!(refusal.contains("--baud 1000000"), "{refusal}");
     }
 }

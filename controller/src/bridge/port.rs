@@ -11,7 +11,9 @@ pub(super) fn open(
     baud: u32,
     timeout: Duration,
 ) -> serialport::Result<Box<dyn SerialPort>> {
-    let port = serialport::new(name, baud).timeout(timeout).open_native()?;
+    // A board with native USB sends nothing until DTR is on, and Windows leaves it off.
+    let settings = serialport::new(name, baud).dtr_on_open(true);
+    let port = settings.timeout(timeout).open_native()?;
     #[cfg(target_os = "linux")]
     ask_for_low_latency(&port);
     port.clear(ClearBuffer::All)?;
