@@ -79,6 +79,7 @@ pub struct Process {
     // Files, because a pipe that nobody reads would stall the child.
     output: NamedTempFile,
     log: NamedTempFile,
+    is_judge: bool,
 }
 
 impl Process {
@@ -97,7 +98,19 @@ impl Process {
             child,
             output,
             log,
+            is_judge: false,
         })
+    }
+
+    /// Takes the exit code 1 after a summary for a verdict, and not for an error.
+    pub(crate) fn judging(mut self) -> Self {
+        self.is_judge = true;
+        self
+    }
+
+    /// Whether it has ended with the exit code 0.
+    pub fn has_passed(&mut self) -> bool {
+        matches!(self.child.try_wait(), Ok(Some(status)) if status.success())
     }
 
     /// Its standard output so far.
@@ -169,6 +182,11 @@ impl Process {
 
     fn has_finished(&mut self) -> Result<bool> {
         match self.child.try_wait().into_diagnostic()? {
+            Some(status)
+                if self.is_judge && status.code() == Some(1) && !self.output().is_empty() =>
+            {
+                Ok(true)
+            }
             Some(status) if !status.success() => {
                 bail!(
                     "{} failed ({status}):\n{}",

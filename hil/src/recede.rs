@@ -55,11 +55,12 @@ impl Recede {
         Ok(export.output() + &export.log())
     }
 
-    /// Runs the pure simulation into the file `csv`.
+    /// Runs the pure simulation into the file `csv`, whether or not it passes its conditions.
     pub fn simulate(&self, csv: &Path) -> Result<Trajectory> {
         let mut command = self.command("simulate");
         command.arg("--csv").arg(csv).arg("--").arg(&self.config);
-        Process::start("the simulation", &mut command)?.finish(Duration::MAX, || Ok(0))?;
+        let mut simulation = Process::start("the simulation", &mut command)?.judging();
+        simulation.finish(Duration::MAX, || Ok(0))?;
         Trajectory::read(csv)
     }
 
@@ -83,7 +84,7 @@ impl Recede {
             .args(["--plant", "emulated", "--wait", "30", "--csv"])
             .arg(csv)
             .args(flags);
-        Process::start("the bridge", &mut command)
+        Process::start("the bridge", &mut command).map(Process::judging)
     }
 
     fn command(&self, subcommand: &str) -> Command {

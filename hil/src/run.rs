@@ -53,6 +53,7 @@ pub(crate) fn main() -> ExitCode {
 fn run(args: &Args) -> Result<bool> {
     catch_signals()?;
     let config = Config::load(&args.config)?;
+    check_faults(&config)?;
     let recede = Recede::beside(&env::current_exe().into_diagnostic()?, &args.config);
     let scratch = tempfile::tempdir().into_diagnostic()?;
     let simulated = recede.simulate(&scratch.path().join("simulation.csv"))?;
@@ -69,12 +70,13 @@ fn run(args: &Args) -> Result<bool> {
         .clone()
         .unwrap_or(scratch.path().join("board.mcap"));
     let recede = recede.recording(&recording);
-    let (report, lost_ticks) = run_on_board(args, &config, &recede, &csv)?;
+    let run = run_on_board(args, &config, &recede, &csv)?;
     let states = config.model().states();
     let verdict = Verdict::new(&Trajectory::read(&csv)?, &simulated, states, args.tolerance)
-        .excusing(lost_ticks);
+        .excusing(run.lost_ticks)
+        .with_conditions(run.meets_conditions);
     // The exit status still tells a reader that has gone.
-    let _ = writeln!(io::stdout(), "{report}{verdict}");
+    let _ = writeln!(io::stdout(), "{}{verdict}", run.report);
     let beside_csv = args.csv.as_ref().map(|csv| csv.with_extension("html"));
     let page = args
         .report
@@ -87,14 +89,30 @@ fn run(args: &Args) -> Result<bool> {
     Ok(verdict.passed())
 }
 
-/// Returns the bridge's summary, with what the bridge cannot know, and the most ticks that
-/// the injected faults can have kept from it.
-fn run_on_board(
-    args: &Args,
-    config: &Config,
-    recede: &Recede,
-    csv: &Path,
-) -> Result<(String, usize)> {
+/// A board that plays no faults cannot be compared with a simulation that does.
+fn check_faults(config: &Config) -> Result<()> {
+    let faults = config
+        .scenario()
+        .map(|it| it.faults().keys_in_use(config.model()));
+    if let Some(keys) = faults.filter(|keys| !keys.is_empty()) {
+        bail!(
+            "the emulated board does not play {} of [scenario.faults]: leave them out, or use \
+             scripts/on-chip.sh, whose plant runs on the host",
+            keys.join(", ")
+        );
+    }
+    Ok(())
+}
+
+struct BoardRun {
+    /// The bridge's summary, with what the bridge cannot know.
+    report: String,
+    /// The most ticks that the injected faults can have kept from the bridge.
+    lost_ticks: usize,
+    meets_conditions: bool,
+}
+
+fn run_on_board(args: &Args, config: &Config, recede: &Recede, csv: &Path) -> Result<BoardRun> {
     let mut board = Emulator::boot(&args.firmware)?;
     let (mut daemon, address) = recede.serve(None)?;
     let open_wire = |share| Wire::open(board.port(), args.seed, share);
@@ -117,7 +135,11 @@ fn run_on_board(
         "{}{injected}  The times are QEMU's and a pseudo-terminal's, not a chip's or a wire's.\n",
         bridge.output()
     );
-    Ok((report, lost_ticks as usize))
+    Ok(BoardRun {
+        report,
+        lost_ticks: lost_ticks as usize,
+        meets_conditions: bridge.has_passed(),
+    })
 }
 
 fn describe_faults(wire: &Wire) -> String {

@@ -14,6 +14,7 @@ pub struct Verdict {
     may_miss: usize,
     other_statuses: usize,
     worst: Option<Deviation>,
+    meets_conditions: bool,
 }
 
 #[derive(Debug)]
@@ -51,6 +52,7 @@ impl Verdict {
                 && run.rows.is_sorted_by(|a, b| a.tick < b.tick),
             missing: model.rows.len().saturating_sub(pairs.len()),
             may_miss: 0,
+            meets_conditions: true,
             other_statuses: pairs.iter().filter(|(a, b)| a.status != b.status).count(),
             worst: deviations.max_by(|a, b| a.share().total_cmp(&b.share())),
         }
@@ -61,10 +63,19 @@ impl Verdict {
         Self { may_miss, ..self }
     }
 
-    /// Whether the ticks are there, with every state within its tolerance.
+    /// Adds the bridge's verdict on the scenario's pass conditions.
+    pub fn with_conditions(self, meets_conditions: bool) -> Self {
+        Self {
+            meets_conditions,
+            ..self
+        }
+    }
+
+    /// Whether the ticks are there, with every state within its tolerance and the conditions met.
     pub fn passed(&self) -> bool {
         let is_close = |worst: &Deviation| worst.share() <= 1.0;
-        self.in_order && self.missing <= self.may_miss && self.worst.as_ref().is_some_and(is_close)
+        let is_whole = self.in_order && self.missing <= self.may_miss;
+        is_whole && self.meets_conditions && self.worst.as_ref().is_some_and(is_close)
     }
 }
 
@@ -91,6 +102,9 @@ impl fmt::Display for Verdict {
                 "  states       worst {:.1e} off, in {} at tick {} ({:.1e} allowed)",
                 worst.size, worst.state, worst.tick, worst.allowed
             )?;
+        }
+        if !self.meets_conditions {
+            writeln!(f, "the run on the board did not pass [scenario.pass]")?;
         }
         f.write_str(if self.passed() { "pass" } else { "fail" })
     }

@@ -1,5 +1,7 @@
 //! Holds the ticks of a run against the scenario's pass conditions.
 
+use std::ops::Range;
+
 use recede_mpc::{Config, PassConditions, Signal};
 use recede_proto::v1::Status;
 
@@ -17,6 +19,17 @@ pub(crate) struct Judge<'a> {
     infeasible_ticks: u64,
     squared_error: f64,
     errors: u64,
+    /// Whether NaN stands for a value that nobody measured, and not for a plant that blew up.
+    has_gaps: bool,
+    pub(crate) doubts: Doubts,
+}
+
+/// Why each condition cannot pass on the ticks that were recorded. The first reason stays.
+#[derive(Default)]
+pub(crate) struct Doubts {
+    pub(crate) all: Option<String>,
+    pub(crate) limits: Option<String>,
+    pub(crate) settling: Option<String>,
 }
 
 /// The value that came nearest to failing, or failed by most.
@@ -56,6 +69,31 @@ impl<'a> Judge<'a> {
             infeasible_ticks: 0,
             squared_error: 0.0,
             errors: 0,
+            has_gaps: false,
+            doubts: Doubts::default(),
+        }
+    }
+
+    /// A judge for a plant that does not show all its values, or all its ticks.
+    pub(crate) fn with_gaps(self) -> Self {
+        Self {
+            has_gaps: true,
+            ..self
+        }
+    }
+
+    /// Accounts for ticks whose measurements never came, and which so had no command either.
+    pub(crate) fn record_lost(&mut self, ticks: Range<u64>) {
+        self.deadline_misses += ticks.end - ticks.start;
+        let settled_by = self.conditions.settling.as_ref().map(|(by, _)| *by);
+        for (from, doubt) in [
+            (self.conditions.limits_kept_from, &mut self.doubts.limits),
+            (settled_by, &mut self.doubts.settling),
+        ] {
+            let first = from.map(|from| ticks.start.max(from as u64));
+            if let Some(tick) = first.filter(|tick| ticks.contains(tick)) {
+                doubt.get_or_insert_with(|| format!("the measurement of tick {tick} was lost"));
+            }
         }
     }
 
@@ -73,8 +111,11 @@ impl<'a> Judge<'a> {
             let error = (tick.output[i] - tick.measurement.reference[i]).abs();
             self.squared_error += error * error;
             self.errors += 1;
-            if let Some((_, bands)) = bands {
+            let Some((_, bands)) = bands else { continue };
+            if !(self.has_gaps && error.is_nan()) {
                 self.settling.offer(error, bands[i], "output", name, step);
+            } else if bands[i].is_finite() {
+                (self.doubts.settling).get_or_insert_with(|| unmeasured("output", name, step));
             }
         }
     }
@@ -97,8 +138,16 @@ impl<'a> Judge<'a> {
                 let is_initial = step == 0
                     && (signal == Signal::State
                         || signal == Signal::Output && !self.config.model().has_feedthrough(i));
-                if !is_initial {
-                    let (min, max) = (limits.min()[i], limits.max()[i]);
+                let (min, max) = (limits.min()[i], limits.max()[i]);
+                if is_initial {
+                    continue;
+                }
+                if self.has_gaps && value.is_nan() {
+                    if min.is_finite() || max.is_finite() {
+                        (self.doubts.limits)
+                            .get_or_insert_with(|| unmeasured(signal.name(), &names[i], step));
+                    }
+                } else {
                     let excess = (value - value.clamp(min, max)).abs();
                     let allowed = self.conditions.limit_tolerance * range(min, max);
                     self.limits
@@ -114,6 +163,7 @@ impl<'a> Judge<'a> {
             name,
             load: worst.load,
             measured: worst.amount,
+            is_judged: true,
             finding: match worst {
                 Worst { load: 0.0, .. } => format!("never {beyond}"),
                 Worst {
@@ -131,6 +181,7 @@ impl<'a> Judge<'a> {
                 // The half lets a count of zero have a load, and a count of `most` pass.
                 load: count as f64 / (most as f64 + 0.5),
                 measured: count as f64,
+                is_judged: true,
                 finding: format!("{count}, of at most {most}"),
             })
         };
@@ -146,11 +197,29 @@ impl<'a> Judge<'a> {
                 conditions.max_infeasible_ticks,
             ),
         ];
+        let Doubts {
+            all,
+            limits,
+            settling,
+        } = self.doubts;
+        // A breach that was seen stands, whatever else was not.
+        let doubted = |(check, own): (Option<Check>, Option<String>)| {
+            let mut check = check?;
+            if let Some(doubt) = all.clone().or(own).filter(|_| !check.failed()) {
+                (check.finding, check.is_judged) = (doubt, false);
+            }
+            Some(check)
+        };
+        let checks = checks.into_iter().zip([limits, settling, None, None]);
         Verdict {
-            checks: checks.into_iter().flatten().collect(),
+            checks: checks.filter_map(doubted).collect(),
             rms_error: infinite_if_nan((self.squared_error / self.errors as f64).sqrt()),
         }
     }
+}
+
+fn unmeasured(kind: &str, name: &str, tick: u64) -> String {
+    format!("{kind} {name} was not measured at tick {tick}")
 }
 
 /// What a tolerance is a share of: the span of the limits, else the size of the only one, else 1.

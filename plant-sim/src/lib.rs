@@ -35,6 +35,7 @@ mod plant;
 mod recorder;
 mod remote;
 mod report;
+mod sensed;
 mod session;
 mod shard;
 mod simulation;

@@ -21,11 +21,14 @@ pub(crate) struct Check {
     pub(crate) load: f64,
     pub(crate) measured: f64,
     pub(crate) finding: String,
+    /// Whether the run showed all that the condition is about. If not, it cannot pass.
+    pub(crate) is_judged: bool,
 }
 
 impl Check {
+    /// Whether it did not pass, for a breach or for want of evidence.
     pub(crate) fn failed(&self) -> bool {
-        self.load > 1.0
+        self.load > 1.0 || !self.is_judged
     }
 }
 
@@ -39,14 +42,23 @@ impl Verdict {
             return Ok(());
         }
         let failed = self.checks.iter().filter(|check| check.failed());
-        let names: Vec<_> = failed.map(|check| check.name).collect();
+        let name = |check: &Check| match check.is_judged {
+            true => check.name.to_owned(),
+            false => format!("{} (not judged)", check.name),
+        };
+        let names: Vec<_> = failed.map(name).collect();
         Err(Cause::Failed(names.join(", ")).into())
     }
 
     pub(crate) fn conditions_json(&self) -> Value {
         let entry = |check: &Check| {
-            let (passed, measured, finding) = (!check.failed(), check.measured, &check.finding);
-            json!({ "name": check.name, "passed": passed, "measured": measured, "finding": finding })
+            json!({
+                "name": check.name,
+                "passed": !check.failed(),
+                "judged": check.is_judged,
+                "measured": check.is_judged.then_some(check.measured),
+                "finding": check.finding,
+            })
         };
         self.checks.iter().map(entry).collect()
     }
@@ -68,7 +80,11 @@ impl Verdict {
 impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.checks.iter().try_for_each(|check| {
-            let word = if check.failed() { "FAILED" } else { "passed" };
+            let word = match (check.is_judged, check.failed()) {
+                (false, _) => "NOT JUDGED",
+                (true, true) => "FAILED",
+                (true, false) => "passed",
+            };
             write!(f, "\n  {word:<12} {}: {}", check.name, check.finding)
         })
     }

@@ -6,7 +6,7 @@
 //! tick's disturbances after the inputs.
 
 use recede_link::Plant;
-use recede_mpc::{Config, Signal};
+use recede_mpc::{Config, Model, Signal};
 use recede_proto::v1::Measurement;
 use recede_sim::telling;
 
@@ -16,7 +16,13 @@ pub(super) struct Layout<'a> {
     pub(super) plant: Plant,
 }
 
-impl Layout<'_> {
+impl<'a> Layout<'a> {
+    /// The model that an emulated plant follows.
+    pub(super) fn emulated_model(&self) -> &'a Model {
+        let true_model = self.config.scenario().and_then(|it| it.true_model());
+        true_model.unwrap_or(self.config.model())
+    }
+
     /// How many of the board's states are states or sensors, disturbances, and held-back inputs.
     fn parts(&self) -> [usize; 3] {
         let model = self.config.model();
@@ -33,14 +39,14 @@ impl Layout<'_> {
 
     /// How many held-back inputs have acted already. A sensor with feedthrough still shows them.
     fn spent(&self) -> usize {
-        let model = self.config.model();
+        let model = self.emulated_model();
         let mut sensors = self
             .config
             .estimator()
             .into_iter()
             .flat_map(|it| it.sensors());
         let is_shown = self.plant != Plant::Pins
-            && model.input_delay() > 0
+            && self.config.model().input_delay() > 0
             && sensors.any(|&(on, index)| on == Signal::Output && model.has_feedthrough(index));
         usize::from(is_shown) * model.inputs().len()
     }
@@ -95,7 +101,7 @@ impl Layout<'_> {
 
     /// An emulated plant's states one tick later.
     pub(super) fn advance(&self, states: &[f64], inputs: &[f64]) -> Vec<f64> {
-        let (model, [state, known, pending]) = (self.config.model(), self.split(states));
+        let (model, [state, known, pending]) = (self.emulated_model(), self.split(states));
         let (input, next_known) = inputs.split_at(model.inputs().len());
         let line = [pending, input].concat();
         let (acting, waiting) = (&line[self.spent()..][..input.len()], &line[input.len()..]);
@@ -112,7 +118,7 @@ impl Layout<'_> {
         applied: &[f64],
         into: &mut Measurement,
     ) -> Option<Vec<f64>> {
-        let (config, model) = (self.config, self.config.model());
+        let (config, model) = (self.config, self.emulated_model());
         let [first, known, pending] = self.split(states);
         let previous = &applied[..model.inputs().len()];
         let mut readings = first.to_vec();

@@ -11,6 +11,7 @@ mod port;
 mod relay;
 mod rounding;
 mod row;
+mod scenario;
 mod settings;
 mod upstream;
 mod wire;
@@ -30,6 +31,7 @@ pub(crate) fn run(options: Options) -> Result<()> {
     let config = upstream::fetch_config(&options)?;
     options.check(&config)?;
     let mut recorder = Recorder::new(&config, options.csv.as_deref()).into_diagnostic()?;
+    scenario::prepare(&mut recorder, &config, &options);
     let interrupted =
         signal::stop_flag().map_err(|error| miette!("cannot catch signals: {error}"))?;
 
@@ -51,9 +53,10 @@ pub(crate) fn run(options: Options) -> Result<()> {
     });
     drop(log);
     recorded.into_diagnostic()?;
-    let health = health?;
-    let summary = recorder.summary();
+    let (health, reached) = health?;
+    let summary = recorder.finish(reached);
     let mut json = serde_json::json!(summary);
     json["link"] = health.json();
-    (options.format).print(format_args!("{summary}\n{health}"), json)
+    (options.format).print(format_args!("{summary}\n{health}"), json)?;
+    summary.require_pass().into_diagnostic()
 }

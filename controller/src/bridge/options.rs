@@ -42,7 +42,7 @@ pub(crate) struct Options {
     pub(super) lockstep: bool,
     /// A constant reference, one value per output [default: the scenario's, or else the operating point]
     #[arg(long, value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true, value_parser = measurable)]
-    reference: Option<Vec<f64>>,
+    pub(super) reference: Option<Vec<f64>>,
     /// Stop after this many ticks [default: an emulated scenario's steps, or else never]
     #[arg(long, value_name = "COUNT", value_parser = value_parser!(u64).range(1..))]
     ticks: Option<u64>,

@@ -35,6 +35,8 @@ pub(super) struct Relay<'a> {
     /// The session's latest tick.
     current: Option<Row>,
     is_over: bool,
+    /// The run's set length, once the board has got there.
+    reached: Option<u64>,
 }
 
 impl<'a> Relay<'a> {
@@ -58,11 +60,13 @@ impl<'a> Relay<'a> {
             session: None,
             current: None,
             is_over: false,
+            reached: None,
         })
     }
 
-    /// However the run ends, the board is told to apply its safe input.
-    pub(super) fn run(mut self) -> Result<Health> {
+    /// However the run ends, the board is told to apply its safe input. Returns the run's set length
+    /// too, unless it ended before that.
+    pub(super) fn run(mut self) -> Result<(Health, Option<u64>)> {
         let outcome = self.relay();
         if let Some(session) = self.session {
             handshake::stop(&mut self.wire, session);
@@ -71,7 +75,7 @@ impl<'a> Relay<'a> {
         self.upstream.close();
         self.health.host = self.wire.counts();
         self.health.daemon_losses = self.upstream.losses;
-        outcome.map(|()| self.health)
+        outcome.map(|()| (self.health, self.reached))
     }
 
     fn relay(&mut self) -> Result<()> {
@@ -208,7 +212,8 @@ impl<'a> Relay<'a> {
             .as_ref()
             .is_some_and(|row| row.measurement.tick + 1 == tick);
         self.finish_tick(follows.then_some(from_board));
-        self.is_over |= self.options.end(self.config).is_some_and(|end| tick >= end);
+        self.reached = self.options.end(self.config).filter(|&end| tick >= end);
+        self.is_over |= self.reached.is_some();
         if !self.is_over {
             self.current = Some(Row {
                 measurement,

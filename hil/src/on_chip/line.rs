@@ -29,7 +29,8 @@ pub(super) struct Line {
 
 impl Line {
     pub(super) fn open(name: &str, baud: u32, patience: Duration) -> Result<Self> {
-        let port = serialport::new(name, baud).timeout(FIRST_WAIT).open();
+        let settings = serialport::new(name, baud).dtr_on_open(true);
+        let port = settings.timeout(FIRST_WAIT).open();
         let port = port.and_then(|port| port.clear(ClearBuffer::All).map(|()| port));
         Ok(Self {
             port: port.map_err(|error| miette!("cannot open the serial port {name}: {error}"))?,

@@ -118,10 +118,33 @@ fn tolerance_finer_than_f32_fails() {
 }
 
 #[test]
+#[ignore = "needs QEMU"]
+fn pass_conditions_are_judged_on_a_board_that_follows_the_true_model() {
+    let scratch = tempfile::tempdir().unwrap();
+    let path = scratch.path().join("lag.toml");
+    for (gain, code, words) in [
+        (1.0, 0, "passed       settling"),
+        (0.1, 1, "FAILED       settling"),
+    ] {
+        let config = format!(
+            "sample_time = 0.1\nhorizon = 5\ncost = {{ output = 1, input_rate = 0.1 }}\n\
+             model = {{ time = 'discrete', a = 0.5, b = 1 }}\n\
+             [scenario]\nsteps = 30\nreferences = [{{ tick = 0, value = 1 }}]\n\
+             true_model = {{ time = 'discrete', a = 0.5, b = {gain} }}\n\
+             pass = {{ settled_by = 20, settled_within = 0.01 }}"
+        );
+        fs::write(&path, config).unwrap();
+        let (status, printed) = script(&path, &[]);
+        assert!(status == Some(code) && printed.contains(words), "{printed}");
+    }
+}
+
+#[test]
 #[ignore = "needs the image"]
 fn bad_argument_is_an_error_and_no_verdict() {
     for (config, flags, cause) in [
         ("configs/missing.toml", &[][..], "missing.toml"),
+        ("docs/satellite-faults.toml", &[], "[scenario.faults]"),
         ("configs/satellite.toml", &["--faults", "5"], "0.05 for 5%"),
         (
             "configs/satellite.toml",

@@ -61,6 +61,26 @@ impl Faults {
         sizes.any(|&size| size > 0.0) || self.jitter > 0.0 || self.loss > 0.0
     }
 
+    /// The keys that make the plant or its link differ from a perfect one with this `model`.
+    pub fn keys_in_use(&self, model: &Model) -> Vec<&'static str> {
+        let is_set = |sizes: &[f64]| sizes.iter().any(|&size| size != 0.0);
+        let disturbs = |it: &Disturbance| is_set(&it.input) || is_set(&it.state);
+        let keys = [
+            ("sensor_noise", is_set(&self.sensor_noise)),
+            ("process_noise", is_set(&self.process_noise)),
+            ("initial_spread", is_set(&self.initial_spread)),
+            ("gain_error", is_set(&self.gain_error)),
+            ("disturbances", self.disturbances.iter().any(disturbs)),
+            ("actuator_delay", self.actuator_delay != model.input_delay()),
+            ("delay", self.delay > 0.0),
+            ("jitter", self.jitter > 0.0),
+            ("loss", self.loss > 0.0),
+            ("outages", !self.outages.is_empty()),
+        ];
+        let in_use = keys.into_iter().filter(|&(_, is_used)| is_used);
+        in_use.map(|(key, _)| key).collect()
+    }
+
     pub(super) fn read(
         table: &Table,
         model: &Model,

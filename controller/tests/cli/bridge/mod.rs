@@ -6,3 +6,4 @@ mod outages;
 mod refusals;
 mod rig;
 mod runs;
+mod verdicts;

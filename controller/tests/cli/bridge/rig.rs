@@ -60,9 +60,12 @@ impl Rig {
 
     /// Starts a bridge for [`wired_cart`], and waits until it is in control.
     pub(super) fn start(&self) -> Bridge {
+        self.start_as(self.bridge(&[]))
+    }
+
+    pub(super) fn start_as(&self, mut command: Command) -> Bridge {
         let log = self.scratch.path("bridge.log");
         let file = File::create(&log).unwrap();
-        let mut command = self.bridge(&[]);
         command.stdout(file.try_clone().unwrap()).stderr(file);
         let process = command.spawn().unwrap();
         let bridge = Bridge { process, log };
@@ -102,8 +105,12 @@ impl Bridge {
     }
 
     /// Presses Ctrl-C, and returns all that the bridge wrote.
-    pub(super) fn interrupt(mut self) -> String {
-        signal(&self.process, Signal::SIGINT);
+    pub(super) fn interrupt(self) -> String {
+        self.end_with(Signal::SIGINT)
+    }
+
+    pub(super) fn end_with(mut self, ending: Signal) -> String {
+        signal(&self.process, ending);
         let status = self.process.wait().unwrap();
         let log = fs::read_to_string(&self.log).unwrap();
         assert!(status.success(), "{log}");

@@ -1,4 +1,6 @@
-use std::fs;
+use std::{fs, process::Command};
+
+use nix::sys::signal::Signal;
 
 use super::rig::*;
 use crate::{simulate::simulate, support::*};
@@ -42,6 +44,34 @@ fn pins_follow_their_scales_and_are_left_at_the_safe_input() {
     assert!(rig.table().numbers("position").iter().all(|&x| x == -2.0));
     // A session that had not been stopped would be rejoined.
     assert_contains(&rig.start().interrupt(), &["session started"]);
+}
+
+/// The bridge as `launcher` starts it.
+fn launched(rig: &Rig, launcher: &[&str]) -> Bridge {
+    let (bridge, mut command) = (rig.bridge(&[]), Command::new(launcher[0]));
+    command.args(&launcher[1..]).arg(bridge.get_program());
+    command.args(bridge.get_args());
+    rig.start_as(command)
+}
+
+#[test]
+fn closing_the_terminal_sends_the_board_safe() {
+    let rig = Rig::new(&wired_cart());
+    // The tests themselves may run under nohup.
+    launched(&rig, &["env", "--default-signal=HUP"]).end_with(Signal::SIGHUP);
+    rig.await_level(SAFE);
+    assert_contains(&rig.start().interrupt(), &["session started"]);
+}
+
+#[test]
+fn under_nohup_the_bridge_outlives_its_terminal() {
+    let rig = Rig::new(&wired_cart());
+    let bridge = launched(&rig, &["nohup"]);
+    signal(&bridge.process, Signal::SIGHUP);
+    rig.board().bench().must_reset = true;
+    bridge.await_log("board was reset");
+    rig.await_level(PUSHING);
+    bridge.interrupt();
 }
 
 #[test]
