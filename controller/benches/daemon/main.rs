@@ -14,7 +14,7 @@ use std::{env, process::ExitCode};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
-const PARTS: [&str; 5] = ["round-trip", "watched", "million", "fast", "many"];
+const PARTS: [&str; 6] = ["round-trip", "watched", "idle", "million", "fast", "many"];
 
 fn main() -> Result<ExitCode> {
     let mut parts: Vec<_> = env::args().skip(1).collect();
@@ -36,6 +36,9 @@ fn main() -> Result<ExitCode> {
     }
     if chosen("watched") {
         held &= watched::round_trip()?;
+    }
+    if chosen("idle") {
+        held &= watched::idle()?;
     }
     if chosen("million") {
         held &= watched::memory()?;

@@ -22,9 +22,9 @@ impl Server {
     }
 
     /// One that also records, and serves the dashboard.
-    pub(crate) fn watched(config: &str) -> Result<Self> {
+    pub(crate) fn watched(configs: &[String]) -> Result<Self> {
         let options = ["--http", "127.0.0.1:0", "--record", "run.mcap"];
-        Self::serve(&[config.into()], &options)
+        Self::serve(configs, &options)
     }
 
     fn serve(configs: &[String], options: &[&str]) -> Result<Self> {

@@ -27,10 +27,11 @@ const POLL: Duration = Duration::from_millis(500);
 const UNREAD: usize = 200;
 const MILLION: u32 = 1_000_000;
 const FLAT_KIB: u64 = 1024;
+const LOOP_BYTES: u64 = 256_000;
 
 pub(crate) fn round_trip() -> Result<bool> {
     let (slew, plain) = (Slew::record()?, Server::daemon(&[SATELLITE.into()])?);
-    let watched = Server::watched(SATELLITE)?;
+    let watched = Server::watched(&[SATELLITE.into()])?;
     let (times, stalled) = with_dashboards(&watched, || {
         thread::scope(|scope| {
             let stalled = scope.spawn(|| stall(&watched.http));
@@ -51,8 +52,25 @@ pub(crate) fn round_trip() -> Result<bool> {
         ))
 }
 
+/// What each of the most loops adds to a daemon with one.
+pub(crate) fn idle() -> Result<bool> {
+    let named = |index| SATELLITE.replace("name = \"satellite\"", &format!("name = \"{index}\""));
+    let configs = Vec::from_iter((0..1024).map(named));
+    let mut sizes = Vec::new();
+    for count in [1, configs.len()] {
+        let daemon = Server::watched(&configs[..count])?;
+        thread::sleep(POLL);
+        sizes.push(daemon.resident_kib()?);
+    }
+    let bytes = sizes[1].saturating_sub(sizes[0]) * 1024 / 1023;
+    Ok(judge(
+        bytes <= LOOP_BYTES,
+        format_args!("an idle, watched loop takes {bytes} bytes, of at most {LOOP_BYTES}"),
+    ))
+}
+
 pub(crate) fn memory() -> Result<bool> {
-    let (slew, daemon) = (Slew::record()?, Server::watched(SATELLITE)?);
+    let (slew, daemon) = (Slew::record()?, Server::watched(&[SATELLITE.into()])?);
     let sizes = with_dashboards(&daemon, || {
         let (mut client, mut sizes) = (Client::connect(&daemon.address, "")?, Vec::new());
         for tick in 0..MILLION {

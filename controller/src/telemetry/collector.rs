@@ -13,7 +13,7 @@ use std::{
 use super::{
     Event, Observer, Record, Tap,
     record::now_ns,
-    ring::{Drain, ring},
+    ring::{Drain, Spares, ring},
 };
 
 const PERIOD: Duration = Duration::from_millis(20);
@@ -22,7 +22,7 @@ const PERIOD: Duration = Duration::from_millis(20);
 pub(crate) struct Collector(Option<(Sender<()>, JoinHandle<()>)>);
 
 /// Where loops join the collector.
-pub(crate) struct Hub(Sender<Feed>);
+pub(crate) struct Hub(Sender<Feed>, Spares);
 
 /// Tells of what happens to a loop between its ticks. These are rare, and never lost.
 pub(crate) struct Notices(Sender<(u64, Event)>);
@@ -37,18 +37,22 @@ struct Feed {
 impl Collector {
     pub(crate) fn start(mut observers: Vec<Box<dyn Observer>>) -> io::Result<(Self, Hub)> {
         let ((hub, joined), (running, stop)) = (mpsc::channel(), mpsc::channel());
+        let spares = Spares::default();
+        spares.restock();
+        let stock = spares.clone();
         let thread = thread::Builder::new().name("telemetry".into());
         let thread = thread.spawn(move || {
             let (mut feeds, mut is_running) = (Vec::<Feed>::new(), true);
             while is_running {
                 is_running = stop.recv_timeout(PERIOD) == Err(RecvTimeoutError::Timeout);
                 let until = if is_running { now_ns() } else { u64::MAX };
+                stock.restock();
                 feeds.extend(joined.try_iter());
                 feeds.retain_mut(|feed| feed.pass_on(until, &mut observers));
                 observers.iter_mut().for_each(|observer| observer.flush());
             }
         })?;
-        Ok((Self(Some((running, thread))), Hub(hub)))
+        Ok((Self(Some((running, thread))), Hub(hub, spares)))
     }
 }
 
@@ -63,7 +67,7 @@ impl Drop for Collector {
 
 impl Hub {
     pub(crate) fn join(&self, loop_name: &str) -> (Tap, Notices) {
-        let ((tap, ticks), (sender, notices)) = (ring(), mpsc::channel());
+        let ((tap, ticks), (sender, notices)) = (ring(self.1.clone()), mpsc::channel());
         // A loop runs on without a collector.
         let _ = self.0.send(Feed {
             loop_name: loop_name.into(),

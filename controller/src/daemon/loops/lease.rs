@@ -153,6 +153,9 @@ impl Lease {
 
 impl Drop for Lease {
     fn drop(&mut self) {
+        if let Some(tap) = &mut self.driver.tap {
+            tap.shrink();
+        }
         self.held.plant.store(None);
         self.held.tell(Event::Plant(None));
         let (now, before, link) = (self.driver.counts(), self.counts_before, self.link);

@@ -86,6 +86,27 @@ fn a_stalled_observer_costs_only_records_and_each_loss_is_counted_in_its_place()
 }
 
 #[test]
+fn a_burst_moves_to_a_large_lane_and_loses_nothing_for_each_plant_in_turn() {
+    let (loops, _collector, records) = watched();
+    let mut numbers = events(&records).filter_map(|event| match event {
+        Event::Tick(tick) => Some(tick.number),
+        Event::Lost(count) => panic!("{count} ticks were lost"),
+        _ => None,
+    });
+    // More plants than there are spare lanes.
+    for plant in 0..8 {
+        let mut rig = Rig::on(&loops, "");
+        (0..1000).for_each(|_| drop(rig.tick()));
+        drop(rig);
+        assert!(
+            (&mut numbers)
+                .take(1000)
+                .eq(plant * 1000..(plant + 1) * 1000)
+        );
+    }
+}
+
+#[test]
 fn a_tick_with_every_feature_and_too_long_a_preview_allocates_nothing() {
     let loops =
         Loops::new([regulator(include_str!("../../../../tests/cli/features/room.toml")).unwrap()]);
