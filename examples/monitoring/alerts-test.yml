@@ -18,12 +18,11 @@ tests:
       - { series: 'recede_ticks_total{loop="good",status="invalid"}', values: 7x30 }
       - { series: 'recede_fallbacks_total{loop="bad",source="hold"}', values: 0+10x30 }
       - { series: 'recede_fallbacks_total{loop="good",source="hold"}', values: 0+1x30 }
-      - { series: 'recede_tick_duration_seconds_bucket{loop="bad",le="0.01"}', values: 0+100x30 }
-      - { series: 'recede_tick_duration_seconds_bucket{loop="good",le="0.01"}', values: 0+100x30 }
-      - { series: 'recede_tick_duration_seconds_bucket{loop="bad",le="+Inf"}', values: 0+100x30 }
-      - { series: 'recede_tick_duration_seconds_bucket{loop="good",le="+Inf"}', values: 0+100x30 }
-      - { series: 'recede_sample_time_seconds{loop="bad"}', values: 0.01x30 }
-      - { series: 'recede_sample_time_seconds{loop="good"}', values: 0.1x30 }
+      # The bad loop ticks every 2 minutes.
+      - { series: 'recede_slow_ticks_total{loop="bad"}', values: 0x11 1x11 2x11 }
+      - { series: 'recede_slow_ticks_total{loop="good"}', values: 0+1x30 }
+      - { series: 'recede_tick_duration_seconds_count{loop="bad"}', values: 0x11 1x11 2x11 }
+      - { series: 'recede_tick_duration_seconds_count{loop="good"}', values: 0+200x30 }
       - { series: 'recede_link_errors_total{loop="bad",kind="overrun"}', values: 0+1x30 }
       - { series: 'recede_link_errors_total{loop="good",kind="overrun"}', values: 3x30 }
       - { series: 'recede_telemetry_dropped_total{loop="bad"}', values: 0+1x30 }

@@ -1,4 +1,5 @@
-# Prometheus alert rules for recede. The thresholds are starting points.
+# Prometheus alert rules for recede. The thresholds are starting points. A window must be longer than
+# its `for`, or it never fires for a loop that ticks seldom.
 groups:
   - name: recede
     rules:
@@ -16,8 +17,8 @@ groups:
           summary: The plant of {{ $labels.loop }} left, and has not come back.
       - alert: RecedeFallingBack
         expr: >-
-          sum without (source) (rate(recede_fallbacks_total[1m]))
-          / sum without (status) (rate(recede_ticks_total[1m])) > 0.05
+          sum without (source) (rate(recede_fallbacks_total[5m]))
+          / sum without (status) (rate(recede_ticks_total[5m])) > 0.05
         for: 1m
         labels: { severity: warning }
         annotations:
@@ -34,12 +35,11 @@ groups:
           summary: The plant of {{ $labels.loop }} sends unusable measurements.
       - alert: RecedeSlowTicks
         expr: >-
-          histogram_quantile(0.99, rate(recede_tick_duration_seconds_bucket[1m]))
-          > 0.5 * recede_sample_time_seconds
+          rate(recede_slow_ticks_total[5m]) / rate(recede_tick_duration_seconds_count[5m]) > 0.01
         for: 1m
         labels: { severity: warning }
         annotations:
-          summary: The p99 tick of {{ $labels.loop }} takes over half its sample time.
+          summary: Over 1% of the ticks of {{ $labels.loop }} take over half its sample time.
       - alert: RecedeLinkErrors
         expr: sum without (kind) (rate(recede_link_errors_total[1m])) > 0
         for: 1m

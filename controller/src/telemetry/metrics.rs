@@ -12,9 +12,9 @@ use super::{
     link::{Arrivals, LinkErrors},
 };
 
-const SECONDS: [f64; 19] = [
+const SECONDS: [f64; 25] = [
     1e-6, 2.5e-6, 5e-6, 1e-5, 2.5e-5, 5e-5, 1e-4, 2.5e-4, 5e-4, 1e-3, 2.5e-3, 5e-3, 1e-2, 2.5e-2,
-    5e-2, 0.1, 0.25, 0.5, 1.0,
+    5e-2, 0.1, 0.25, 0.5, 1.0, 2.5, 5.0, 10.0, 25.0, 50.0, 100.0,
 ];
 const ITERATIONS: [f64; 11] = [0., 1., 2., 5., 10., 20., 50., 100., 200., 500., 1000.];
 const LINK_ERRORS: [&str; 3] = ["damaged_frame", "overrun", "missed_tick"];
@@ -30,6 +30,7 @@ struct OfLoop {
     jitter: Histogram,
     round_trip: Histogram,
     iterations: Histogram,
+    slow: IntCounter,
     late: IntCounter,
     dropped: IntCounter,
     link_errors: [IntCounter; 3],
@@ -101,6 +102,10 @@ impl OfLoop {
                 &SECONDS,
             )?,
             iterations: histogram("tick_iterations", "Iterations of a tick.", &ITERATIONS)?,
+            slow: counter(
+                "slow_ticks_total",
+                "Ticks longer than half the sample time.",
+            )?,
             late: counter("late_ticks_total", "Ticks longer than the sample time.")?,
             dropped: counter(
                 "telemetry_dropped_total",
@@ -125,6 +130,7 @@ impl OfLoop {
             }
         }
         self.iterations.observe(tick.command.iterations.into());
+        self.slow.inc_by((tick.share_of_period() > 0.5).into());
         self.late.inc_by(tick.is_late().into());
         for (counter, new) in self.link_errors.iter().zip(self.link.new_in(tick)) {
             counter.inc_by(new);

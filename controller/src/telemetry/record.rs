@@ -85,7 +85,11 @@ impl Tick {
     }
 
     pub(super) fn is_late(&self) -> bool {
-        self.timing.total_ns as f64 > self.config.sample_time() * 1e9
+        self.share_of_period() > 1.0
+    }
+
+    pub(super) fn share_of_period(&self) -> f64 {
+        self.timing.total_ns as f64 / (self.config.sample_time() * 1e9)
     }
 
     /// The time of each of [`Timing::PARTS`], if the tick had that part.
