@@ -1,4 +1,4 @@
-//! The signals that ask a long-running command to stop.
+//! The signals of a long-running command: to stop, to reload, and that it is ready.
 
 use std::{
     io,
@@ -8,6 +8,8 @@ use std::{
     },
     thread,
 };
+
+use tokio::sync::Notify;
 
 /// Ends on Ctrl-C or SIGTERM. Call it inside a runtime.
 #[cfg(unix)]
@@ -73,23 +75,56 @@ fn ignores_hangup() -> bool {
 
 /// A flag that [`stop_signal`] or a closed terminal raises, for a command that has no runtime.
 pub(crate) fn stop_flag() -> io::Result<Arc<AtomicBool>> {
-    let runtime = tokio::runtime::Builder::new_current_thread()
-        .enable_all()
-        .build()?;
-    let (signal, closed) = {
-        let _context = runtime.enter();
-        (stop_signal()?, terminal_closed()?)
-    };
     let flag = Arc::new(AtomicBool::new(false));
     let raised = flag.clone();
-    thread::Builder::new().spawn(move || {
-        runtime.block_on(async {
+    listen(|| {
+        let (signal, closed) = (stop_signal()?, terminal_closed()?);
+        Ok(async move {
             tokio::select! {
                 () = signal => {}
                 () = closed => {}
             }
-        });
-        raised.store(true, Ordering::Relaxed);
+            raised.store(true, Ordering::Relaxed);
+        })
     })?;
     Ok(flag)
+}
+
+/// Is notified of each SIGHUP from now on. One that comes while nobody waits is kept.
+pub(crate) fn hangups() -> io::Result<Arc<Notify>> {
+    let hangups = Arc::new(Notify::new());
+    #[cfg(unix)]
+    listen(|| {
+        use tokio::signal::unix::{SignalKind, signal};
+        let (mut signals, hangups) = (signal(SignalKind::hangup())?, hangups.clone());
+        Ok(async move {
+            while signals.recv().await.is_some() {
+                hangups.notify_one();
+            }
+        })
+    })?;
+    Ok(hangups)
+}
+
+/// Calls `catch` now, and awaits its result on a thread of its own.
+fn listen<F>(catch: impl FnOnce() -> io::Result<F>) -> io::Result<()>
+where
+    F: Future<Output = ()> + Send + 'static,
+{
+    let mut runtime = tokio::runtime::Builder::new_current_thread();
+    let runtime = runtime.enable_all().build()?;
+    let signals = {
+        let _context = runtime.enter();
+        catch()?
+    };
+    let thread = thread::Builder::new().name("signals".into());
+    thread.spawn(move || runtime.block_on(signals)).map(drop)
+}
+
+/// Tells systemd that the daemon listens, if systemd started it.
+pub(crate) fn announce_ready() {
+    #[cfg(unix)]
+    if let Err(error) = sd_notify::notify(false, &[sd_notify::NotifyState::Ready]) {
+        tracing::warn!(%error, "cannot tell systemd that the daemon is ready");
+    }
 }

@@ -1,13 +1,14 @@
 //! The textbook method's iterations as CSV.
 
 use std::{
-    fs::{self, File},
+    fs::File,
     io::{self, BufWriter, Write},
     path::{Path, PathBuf},
 };
 
-use miette::{Report, Result, bail, miette};
+use miette::{IntoDiagnostic, Report, Result, miette};
 use recede_qp::textbook::Progress;
+use recede_sim::{Content, Outputs};
 
 const HEADER: &str =
     "tick,iteration,delta_y,delta_w,delta_lambda,lambda,gap,cos_theta,step_size,suggestion";
@@ -20,20 +21,11 @@ pub(crate) struct Trace {
 }
 
 impl Trace {
-    /// Replaces the file at `path`, unless that looks like an input or is the command's `input`.
-    pub(crate) fn create(path: PathBuf, input: &Path) -> Result<Self> {
-        let extension = path.extension().unwrap_or_default();
-        let is_input = ["toml", "json", "jsonl"]
-            .iter()
-            .any(|other| extension.eq_ignore_ascii_case(other));
-        if is_input
-            || fs::canonicalize(&path).is_ok_and(|path| Some(path) == fs::canonicalize(input).ok())
-        {
-            bail!(
-                "--trace would write CSV over {}, which looks like an input: give a name that ends in .csv",
-                path.display()
-            );
-        }
+    /// Replaces the file at `path`, unless that would lose something, such as one of `inputs`.
+    pub(crate) fn create(path: PathBuf, inputs: &[PathBuf]) -> Result<Self> {
+        Outputs::sparing(inputs)
+            .claim("--trace", Some(&path), Content::Table)
+            .into_diagnostic()?;
         let mut file = BufWriter::new(File::create(&path).map_err(|error| failure(&path, error))?);
         writeln!(file, "{HEADER}").map_err(|error| failure(&path, error))?;
         Ok(Self {

@@ -12,6 +12,7 @@ use clap::Parser;
 use miette::{IntoDiagnostic, Result, bail};
 use recede_hil::{Emulator, Recede, Trajectory, Verdict, Wire, catch_signals, exit_code};
 use recede_mpc::Config;
+use recede_sim::{Content, Outputs};
 
 /// Runs a config's scenario on the firmware under QEMU, and compares it with the simulation
 #[derive(Parser)]
@@ -54,6 +55,9 @@ fn run(args: &Args) -> Result<bool> {
     catch_signals()?;
     let config = Config::load(&args.config)?;
     check_faults(&config)?;
+    let beside_csv = args.csv.as_ref().map(|csv| csv.with_extension("html"));
+    let page = (args.report.clone().or(beside_csv)).unwrap_or("recede-hil.html".into());
+    check_paths(args, &config, &page).into_diagnostic()?;
     let recede = Recede::beside(&env::current_exe().into_diagnostic()?, &args.config);
     let scratch = tempfile::tempdir().into_diagnostic()?;
     let simulated = recede.simulate(&scratch.path().join("simulation.csv"))?;
@@ -77,16 +81,17 @@ fn run(args: &Args) -> Result<bool> {
         .with_conditions(run.meets_conditions);
     // The exit status still tells a reader that has gone.
     let _ = writeln!(io::stdout(), "{}{verdict}", run.report);
-    let beside_csv = args.csv.as_ref().map(|csv| csv.with_extension("html"));
-    let page = args
-        .report
-        .clone()
-        .or(beside_csv)
-        .unwrap_or("recede-hil.html".into());
     recede.report(&recording, &page)?;
     // On standard error, so that the verdict stays the last line of the output.
     let _ = writeln!(io::stderr(), "wrote {}", page.display());
     Ok(verdict.passed())
+}
+
+fn check_paths(args: &Args, config: &Config, page: &Path) -> Result<(), recede_sim::Error> {
+    let mut outputs = Outputs::sparing(config.files());
+    outputs.claim("--csv", args.csv.as_ref(), Content::Table)?;
+    outputs.claim("--record", args.record.as_ref(), Content::Recording)?;
+    outputs.claim("--report", Some(page), Content::Report)
 }
 
 /// A board that plays no faults cannot be compared with a simulation that does.

@@ -1,10 +1,13 @@
 //! A run as CSV, a row per tick.
 
-use std::{fs::File, path::Path};
+use std::{
+    fs::File,
+    path::{Path, PathBuf},
+};
 
 use recede_mpc::Config;
 
-use crate::{Tick, columns::Columns, error::Cause};
+use crate::{Content, Error, Outputs, Tick, columns::Columns, error::Cause};
 
 const FIXED_COLUMNS: [&str; 4] = ["tick", "time", "status", "source"];
 
@@ -16,8 +19,8 @@ pub(crate) struct CsvLog<'a> {
 }
 
 impl<'a> CsvLog<'a> {
-    pub(crate) fn new(path: &'a Path, config: &'a Config, is_noisy: bool) -> Result<Self, Cause> {
-        check_path(path)?;
+    pub(crate) fn new(path: &'a Path, config: &'a Config, is_noisy: bool) -> Result<Self, Error> {
+        check_path(path, config.files())?;
         Ok(Self {
             path,
             columns: Columns { config, is_noisy },
@@ -66,11 +69,8 @@ impl<'a> CsvLog<'a> {
     }
 }
 
-pub(crate) fn check_path(path: &Path) -> Result<(), Cause> {
-    match path.extension() {
-        Some(end) if end.eq_ignore_ascii_case("toml") => Err(Cause::CsvOverConfig(path.into())),
-        _ => Ok(()),
-    }
+pub(crate) fn check_path(path: &Path, inputs: &[PathBuf]) -> Result<(), Error> {
+    Outputs::sparing(inputs).claim("the CSV", Some(path), Content::Table)
 }
 
 /// Spreadsheets run a cell that starts like a formula, quoted or not. An apostrophe prevents it.

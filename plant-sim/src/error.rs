@@ -30,8 +30,8 @@ impl Error {
 pub(crate) enum Cause {
     #[error("the config of {0:?} has no [scenario]: add one with steps and initial_state")]
     NoScenario(String),
-    #[error("{0} is named like a config, so it is left as it is: give the CSV another name")]
-    CsvOverConfig(PathBuf),
+    #[error("cannot write {0}: {1}. Give {2} another name")]
+    Output(PathBuf, String, String),
     #[error("cannot write {0}: {1}")]
     Csv(PathBuf, csv::Error),
     #[error(

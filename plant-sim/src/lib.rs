@@ -30,6 +30,7 @@ pub mod faults;
 mod judge;
 mod link;
 mod network;
+mod outputs;
 mod pacer;
 mod plant;
 mod recorder;
@@ -55,6 +56,8 @@ pub use colour::colour_choice;
 pub use csv_log::{as_text, push_unique};
 pub use error::Error;
 pub use link::{Answer, Link};
+#[doc(hidden)]
+pub use outputs::{Content, Outputs};
 #[doc(hidden)]
 pub use recorder::Recorder;
 pub use remote::{Bearer, Connection, Remote};

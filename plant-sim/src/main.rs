@@ -11,7 +11,7 @@ use std::{
 use clap::{CommandFactory, Parser};
 use clap_complete::Shell;
 use recede_mpc::Config;
-use recede_sim::{Session, Simulation};
+use recede_sim::{Content, Outputs, Session, Simulation};
 
 /// Runs a config's scenario as a plant that a recede daemon controls over gRPC.
 #[derive(Parser)]
@@ -61,10 +61,15 @@ fn run(args: Args) -> Result<(), Box<dyn Error>> {
         return print(completions(shell).trim_end());
     }
     let config = Config::load(args.config.expect("clap requires it"))?;
+    let inputs = config.files().iter().chain(args.remote.files());
+    Outputs::sparing(inputs).claim("--csv", args.csv.as_ref(), Content::Table)?;
     let simulation = Simulation::new(&config)?
         .seed(args.seed)
         .real_time(args.real_time)
         .csv(args.csv);
+    if let Some(warning) = simulation.unused_seed() {
+        let _ = writeln!(io::stderr(), "warning: {warning}");
+    }
     let loop_name = args.loop_name.as_deref().unwrap_or(config.name());
     let mut session = Session::connect(&args.remote, loop_name, |event| {
         let _ = writeln!(io::stderr(), "{event}");

@@ -70,6 +70,11 @@ impl Remote {
         self
     }
 
+    /// The files that it reads to connect.
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.ca.iter().chain(&self.token_file)
+    }
+
     /// The address, as it was given.
     pub fn address(&self) -> &str {
         &self.address

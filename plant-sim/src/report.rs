@@ -1,6 +1,9 @@
 //! What a campaign came to.
 
-use std::{fmt, path::Path};
+use std::{
+    fmt,
+    path::{Path, PathBuf},
+};
 
 use recede_mpc::Config;
 use serde::{Serialize, Serializer};
@@ -13,6 +16,8 @@ use crate::{Error, csv_log::check_path, error::Cause, verdict::Verdict};
 #[derive(Debug)]
 pub struct Report {
     name: String,
+    /// The config's files, which no CSV may replace.
+    inputs: Vec<PathBuf>,
     /// By rising seed, and never empty.
     runs: Vec<(u64, Verdict)>,
 }
@@ -21,8 +26,8 @@ impl Report {
     pub(crate) fn new(config: &Config, runs: impl Iterator<Item = (u64, Verdict)>) -> Self {
         let mut runs: Vec<_> = runs.collect();
         runs.sort_unstable_by_key(|(seed, _)| *seed);
-        let name = config.name().into();
-        Self { name, runs }
+        let (name, inputs) = (config.name().into(), config.files().into());
+        Self { name, inputs, runs }
     }
 
     /// The seed that failed the most conditions. Among equals it is the one that was furthest
@@ -41,7 +46,7 @@ impl Report {
 
     /// Writes a row per run.
     pub fn write_csv(&self, path: &Path) -> Result<(), Error> {
-        check_path(path)?;
+        check_path(path, &self.inputs)?;
         let write = || -> csv::Result<()> {
             let mut writer = csv::Writer::from_path(path)?;
             let names = self.runs[0].1.checks.iter().map(|check| check.name);

@@ -23,7 +23,7 @@ use crate::{
 pub struct Simulation<'a> {
     config: &'a Config,
     scenario: &'a Scenario,
-    seed: u64,
+    seed: Option<u64>,
     real_time: bool,
     csv: Option<PathBuf>,
 }
@@ -35,7 +35,7 @@ impl<'a> Simulation<'a> {
         Ok(Self {
             config,
             scenario,
-            seed: scenario.seed(),
+            seed: None,
             real_time: false,
             csv: None,
         })
@@ -44,8 +44,13 @@ impl<'a> Simulation<'a> {
     /// The seed to use in place of the scenario's, if any.
     #[must_use]
     pub fn seed(self, seed: Option<u64>) -> Self {
-        let seed = seed.unwrap_or(self.scenario.seed());
         Self { seed, ..self }
+    }
+
+    /// A warning, if a seed was given that changes nothing.
+    pub fn unused_seed(&self) -> Option<&'static str> {
+        let warning = "the seed has no effect, since nothing in [scenario.faults] is random";
+        (self.seed.is_some() && !self.scenario.faults().are_random()).then_some(warning)
     }
 
     /// Whether to start and end each tick at its time on the wall clock, with or without a command.
@@ -67,6 +72,7 @@ impl<'a> Simulation<'a> {
         mut observe: impl FnMut(&Tick),
     ) -> Result<Summary, Error> {
         let (config, scenario) = (self.config, self.scenario);
+        let seed = self.seed.unwrap_or(scenario.seed());
         let is_noisy = scenario.faults().sensor_noise.iter().any(|&it| it > 0.0);
         let log = self.csv.as_deref();
         let mut log = log
@@ -74,9 +80,9 @@ impl<'a> Simulation<'a> {
             .transpose()?;
         let mut summary = Summary::new(config);
         let mut judge = Judge::new(config, scenario.pass_conditions());
-        let mut plant = Plant::new(config, scenario, self.seed);
+        let mut plant = Plant::new(config, scenario, seed);
         let mut actuator = Actuator::new(config, scenario.initial_input());
-        let mut network = Network::new(config, scenario, self.seed);
+        let mut network = Network::new(config, scenario, seed);
         let pacer = self.real_time.then(Pacer::start);
 
         for step in 0..scenario.steps() {
@@ -128,7 +134,7 @@ impl<'a> Simulation<'a> {
         if let Some(pacer) = &pacer {
             summary.timing.end_waits(pacer.since(0.0));
         }
-        summary.seed = scenario.faults().are_random().then_some(self.seed);
+        summary.seed = scenario.faults().are_random().then_some(seed);
         summary.verdict = judge.verdict();
         Ok(summary)
     }

@@ -1,18 +1,13 @@
 //! The bridge's flags, and what they come to beside the loop's config.
 
-use std::{
-    fs::{self, File},
-    io,
-    path::{Path, PathBuf},
-    time::Duration,
-};
+use std::{path::PathBuf, time::Duration};
 
 use clap::value_parser;
-use miette::{Result, bail};
+use miette::{IntoDiagnostic, Result, bail};
 use recede_link::Plant;
 use recede_mpc::{Config, Measurement};
 use recede_proto::v1;
-use recede_sim::telling;
+use recede_sim::{Content, Outputs, telling};
 
 use crate::terminal::Format;
 
@@ -66,11 +61,10 @@ enum PlantName {
 
 impl Options {
     pub(super) fn check(&self, config: &Config) -> Result<()> {
-        if let Some(path) = &self.csv
-            && let Err(error) = try_writing(path)
-        {
-            bail!("cannot write {}: {error}", path.display());
-        }
+        // The CSV opens with its first row, when the plant is already moving.
+        Outputs::sparing(self.remote.files())
+            .claim("--csv", self.csv.as_ref(), Content::Table)
+            .into_diagnostic()?;
         let outputs = config.model().outputs();
         match &self.reference {
             Some(values) if values.len() != outputs.len() => bail!(
@@ -106,19 +100,6 @@ impl Options {
                 .clone_from(&config.model().operating_point().output),
         }
     }
-}
-
-/// The CSV opens with its first row, when the plant is already moving, so try it before. This
-/// leaves the path as it was.
-fn try_writing(path: &Path) -> io::Result<()> {
-    if fs::symlink_metadata(path).is_err() {
-        File::create_new(path)?;
-        fs::remove_file(path)?;
-    } else if path.is_file() || path.is_dir() {
-        // Not a pipe, whose reader would take the closing for the end.
-        File::options().append(true).open(path)?;
-    }
-    Ok(())
 }
 
 fn measurable(text: &str) -> Result<f64, String> {

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use miette::{Result, bail};
+use miette::{IntoDiagnostic, Result, bail};
+use recede_sim::{Content, Outputs};
 use serde_json::json;
 
 use crate::{
@@ -31,13 +32,16 @@ pub(crate) fn run(args: Args) -> Result<()> {
     let page = args
         .output
         .unwrap_or_else(|| args.files[0].with_extension("html"));
+    Outputs::sparing(args.files.iter().chain(&args.compare))
+        .claim("--output", Some(&page), Content::Report)
+        .into_diagnostic()?;
     let mut runs = vec![read(&args.files)?];
     if !args.compare.is_empty() {
         let mut other = read(&args.compare)?;
         runs[0].pair_with(&mut other)?;
         runs.push(other);
     }
-    report::write(&page, &runs, "--output")?;
+    report::write(&page, &runs)?;
     let page = page.display().to_string();
     (args.format).print(format_args!("wrote {page}"), json!({ "report": page }))
 }

@@ -3,14 +3,13 @@
 use std::path::PathBuf;
 
 use miette::{Result, miette};
+use recede_sim::Outputs;
 use serde_json::{Value, json};
 
 use super::listening::Listening;
 use crate::{
     daemon::{Daemon, RealTime, admin},
-    recording,
-    signal::stop_signal,
-    terminal,
+    recording, signal, terminal,
 };
 
 #[derive(clap::Args)]
@@ -32,20 +31,24 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<()> {
+    let uncaught = |error| miette!("cannot catch signals: {error}");
+    // A file may change after it was read, so a SIGHUP during the set-up is obeyed after it.
+    let hangups = signal::hangups().map_err(uncaught)?;
     let _log = terminal::start_log(args.log_format);
     let settings = args.listening.settings()?;
     let (loops, files) = admin::load(&args.configs)?;
     loops.set_real_time(args.real_time);
-    let daemon = args
-        .recording
-        .serve(settings, |settings| Daemon::serve(loops, &files, settings))?;
+    let serve = |settings| Daemon::serve(loops, &files, settings);
+    // A recording that stops is in the log, and is no failure of the daemon.
+    let (daemon, _) =
+        (args.recording).serve(&mut Outputs::sparing(&args.configs), settings, serve)?;
+    daemon.reload_on(hangups);
     // Catch signals before announcing the address, after which one may come at any time.
     let signal = {
         let _context = daemon.runtime().enter();
-        (daemon.reload_on_hangup())
-            .and_then(|()| stop_signal())
-            .map_err(|error| miette!("cannot catch signals: {error}"))?
+        signal::stop_signal().map_err(uncaught)?
     };
+    signal::announce_ready();
     // The loops matter more than a standard output that fails.
     let _ = args
         .format

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use miette::{IntoDiagnostic, Result, bail};
+use miette::{IntoDiagnostic, Result};
 use recede_mpc::Config;
-use recede_sim::{Campaign, Shard, Simulation};
+use recede_sim::{Campaign, Content, Outputs, Shard, Simulation};
 
 use crate::{
     recording,
@@ -42,15 +42,19 @@ pub(crate) struct Args {
 pub(crate) fn run(args: Args) -> Result<()> {
     let config = Config::load(&args.config)?;
     let mut regulator = Regulator::new(config.clone())?;
+    let mut outputs = Outputs::sparing(config.files());
+    (outputs.claim("--csv", args.csv.as_ref(), Content::Table)).into_diagnostic()?;
     if let Some(runs) = args.runs {
         return campaign(&config, runs, &args);
     }
     let simulation = Simulation::new(&config).into_diagnostic()?;
-    if args.csv.is_some() && args.csv == args.recording.record {
-        bail!("--csv and --record name the same file: give each its own");
-    }
     let simulation = simulation.seed(args.seed).csv(args.csv);
-    let summary = match args.recording.lossless()? {
+    simulation
+        .unused_seed()
+        .into_iter()
+        .for_each(terminal::warn);
+    let (record, recording) = args.recording.lossless(&mut outputs)?;
+    let summary = match record {
         Some(record) => {
             let mut watched = Watched::new(regulator, &record);
             let random = config.scenario().filter(|it| it.faults().are_random());
@@ -62,6 +66,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
     };
     let summary = summary.into_diagnostic()?;
     args.format.print(&summary, &summary)?;
+    recording.require_whole()?;
     summary.require_pass().into_diagnostic()
 }
 

@@ -15,10 +15,14 @@ use std::{
     net::{Ipv4Addr, SocketAddr},
     path::PathBuf,
     sync::Arc,
+    time::Duration,
 };
 
 use miette::{IntoDiagnostic, Result, WrapErr};
-use tokio::{runtime::Runtime, sync::watch};
+use tokio::{
+    runtime::Runtime,
+    sync::{Notify, watch},
+};
 use tokio_rustls::TlsAcceptor;
 use tonic_health::ServingStatus;
 
@@ -35,6 +39,9 @@ use self::{
     transport::{Server, peer},
 };
 use crate::telemetry::{Collector, Observer};
+
+/// How long a stopping daemon waits for its tasks to end. It abandons a set-up that takes longer.
+const LAST_WORK: Duration = Duration::from_secs(1);
 
 /// Where the daemon listens, whom it lets in, and who watches its loops.
 pub(crate) struct Settings {
@@ -123,11 +130,9 @@ impl Daemon {
         self.dashboard.as_deref()
     }
 
-    /// From now on SIGHUP reloads the config files.
-    pub(crate) fn reload_on_hangup(&self) -> std::io::Result<()> {
-        let _context = self.runtime.enter();
-        self.runtime.spawn(self.admin.clone().reload_on_hangup()?);
-        Ok(())
+    /// From now on each notice reloads the config files.
+    pub(crate) fn reload_on(&self, hangups: Arc<Notify>) {
+        self.runtime.spawn(self.admin.clone().reload_on(hangups));
     }
 
     /// The runtime for all that is not a tick.
@@ -142,5 +147,6 @@ impl Daemon {
             drop(self.running);
             self.server.drain().await;
         });
+        self.runtime.shutdown_timeout(LAST_WORK);
     }
 }

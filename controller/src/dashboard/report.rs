@@ -1,19 +1,12 @@
 //! The dashboard as a file, for runs that are over.
 
-use std::{
-    fs::{self, File},
-    io::{self, Read},
-    path::Path,
-};
+use std::{fs, path::Path};
 
 use miette::{Result, bail, miette};
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use crate::{telemetry::Overview, terminal};
-
-/// What `index.html` says near its start.
-const SIGNATURE: &str = r#"<meta name="generator" content="recede">"#;
 
 /// One run in a report.
 #[derive(Serialize)]
@@ -70,23 +63,7 @@ impl Run {
     }
 }
 
-/// Writes the page. It replaces an earlier report, but no other file. `flag` names another place.
-pub(crate) fn write(path: &Path, runs: &[Run], flag: &str) -> Result<()> {
-    refuse_other_files(path)
-        .and_then(|()| fs::write(path, super::page_with(&json!(runs))))
-        .map_err(|error| {
-            let path = path.display();
-            miette!("cannot write {path}: {error}. Choose a place with {flag}")
-        })
-}
-
-fn refuse_other_files(path: &Path) -> io::Result<()> {
-    if fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() > 0) {
-        let mut start = Vec::new();
-        File::open(path)?.take(512).read_to_end(&mut start)?;
-        if !String::from_utf8_lossy(&start).contains(SIGNATURE) {
-            return Err(io::Error::other("it exists, and is not a report"));
-        }
-    }
-    Ok(())
+pub(crate) fn write(path: &Path, runs: &[Run]) -> Result<()> {
+    fs::write(path, super::page_with(&json!(runs)))
+        .map_err(|error| miette!("cannot write {}: {error}", path.display()))
 }

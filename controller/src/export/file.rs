@@ -1,13 +1,6 @@
 //! Where a module goes.
 
-use std::{
-    fs::{self, File},
-    io::Read,
-    path::{Path, PathBuf},
-};
-
-use miette::{Result, bail, miette};
-use recede_mpc::Export;
+use std::path::PathBuf;
 
 /// A file in the working directory that `mod` can name.
 pub(super) fn default_path(name: &str) -> PathBuf {
@@ -22,23 +15,6 @@ pub(super) fn default_path(name: &str) -> PathBuf {
     format!("{stem}.rs").into()
 }
 
-/// Refuses to replace a file that somebody wrote.
-pub(super) fn write(path: &Path, source: &str) -> Result<()> {
-    let cannot = |error| miette!("cannot write {}: {error}", path.display());
-    if path.is_file() {
-        let (mut start, mark) = (Vec::new(), Export::MARK.as_bytes());
-        let file = File::open(path).map_err(cannot)?;
-        (file.take(mark.len() as u64).read_to_end(&mut start)).map_err(cannot)?;
-        if !start.is_empty() && start != mark {
-            bail!(
-                "{} exists, and is not an export: remove it, or give another name with --output",
-                path.display()
-            );
-        }
-    }
-    fs::write(path, source).map_err(cannot)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -51,7 +27,7 @@ mod tests {
             ("3 axes", "controller_3_axes.rs"),
             ("姿勢", "controller.rs"),
         ] {
-            assert_eq!(default_path(name), Path::new(file));
+            assert_eq!(default_path(name), PathBuf::from(file));
         }
     }
 }

@@ -5,10 +5,11 @@ mod file;
 mod report;
 mod shadow;
 
-use std::path::PathBuf;
+use std::{fs, path::PathBuf};
 
-use miette::Result;
+use miette::{IntoDiagnostic, Result, miette};
 use recede_mpc::{Config, Export};
+use recede_sim::{Content, Outputs};
 
 use crate::terminal;
 use report::Report;
@@ -28,9 +29,13 @@ pub(crate) fn run(args: Args) -> Result<()> {
     let config = Config::load(&args.config)?;
     let export = Export::new(&config)?;
     let path = (args.output).unwrap_or_else(|| file::default_path(config.name()));
+    Outputs::sparing(config.files())
+        .claim("--output", Some(&path), Content::Export)
+        .into_diagnostic()?;
     let comparison = config.scenario().map(|_| shadow::compare(&config, &export));
     let report = Report::new(&config, &path, export.footprint(), comparison.transpose()?);
-    file::write(&path, &export.source())?;
+    fs::write(&path, export.source())
+        .map_err(|error| miette!("cannot write {}: {error}", path.display()))?;
     report.warnings.iter().for_each(terminal::warn);
     args.format.print(&report, &report)
 }

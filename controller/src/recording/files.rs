@@ -2,11 +2,11 @@
 
 use std::{
     fs::{self, File},
-    io::{self, Read},
+    io,
     path::{Path, PathBuf},
 };
 
-use miette::{Result, bail, miette};
+use miette::{Result, bail};
 
 pub(super) struct Files {
     pub(super) first: PathBuf,
@@ -39,8 +39,8 @@ impl Files {
         false
     }
 
-    /// Refuses to go on if a part's name is taken, or removes earlier recordings if allowed to.
-    pub(super) fn make_way(&self, may_overwrite: bool) -> Result<()> {
+    /// The parts of an earlier recording, which must go. Refuses to go on if they may not.
+    pub(super) fn earlier(&self, may_overwrite: bool) -> Result<Vec<PathBuf>> {
         if self.is_stream() {
             if self.max_bytes != u64::MAX {
                 bail!(
@@ -48,26 +48,19 @@ impl Files {
                     self.first.display()
                 );
             }
-            return Ok(());
+            return Ok(Vec::new());
         }
         let taken = self.taken();
         for path in &taken {
             let name = path.display();
-            if !is_recording(path) {
-                bail!("{name} exists, and is no recording: give --record another name");
+            if is_being_written(path) {
+                bail!("{name} is being recorded right now: give --record another name");
             }
             if !may_overwrite {
                 bail!("{name} exists: give --record another name, or add --record-overwrite");
             }
-            let is_held = |file: File| matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock));
-            if File::open(path).is_ok_and(is_held) {
-                bail!("{name} is being recorded right now: give --record another name");
-            }
         }
-        taken.iter().try_for_each(|path| {
-            fs::remove_file(path)
-                .map_err(|error| miette!("cannot replace {}: {error}", path.display()))
-        })
+        Ok(taken)
     }
 
     /// The first file, if it exists, and the later parts of recordings that started under its name.
@@ -96,11 +89,7 @@ impl Files {
         if self.is_stream() {
             return File::options().write(true).open(&self.first);
         }
-        let file = File::create_new(self.path(part))?;
-        // The lock only tells a second recorder to stay away. Windows would keep readers out too.
-        if cfg!(unix) {
-            let _ = file.try_lock();
-        }
+        let file = create_held(&self.path(part))?;
         if let Some(old) = part.checked_sub(self.keep) {
             // Somebody may have moved it away already.
             let _ = fs::remove_file(self.path(old));
@@ -109,9 +98,34 @@ impl Files {
     }
 }
 
-/// A recording that found the disk full is empty.
-fn is_recording(path: &Path) -> bool {
-    let mut start = Vec::new();
-    let read = |file: File| file.take(mcap::MAGIC.len() as u64).read_to_end(&mut start);
-    path.is_file() && File::open(path).and_then(read).is_ok() && mcap::MAGIC.starts_with(&start)
+/// The lock only tells a second recorder to stay away.
+#[cfg(not(windows))]
+fn create_held(path: &Path) -> io::Result<File> {
+    let file = File::create_new(path)?;
+    let _ = file.try_lock();
+    Ok(file)
+}
+
+#[cfg(not(windows))]
+fn is_being_written(path: &Path) -> bool {
+    let is_held = |file: File| matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock));
+    File::open(path).is_ok_and(is_held)
+}
+
+/// A lock would keep readers out too. Shared for reading only, the file can be neither written nor
+/// deleted by others.
+#[cfg(windows)]
+fn create_held(path: &Path) -> io::Result<File> {
+    use std::os::windows::fs::OpenOptionsExt;
+    const FILE_SHARE_READ: u32 = 1;
+    (File::options().write(true).create_new(true))
+        .share_mode(FILE_SHARE_READ)
+        .open(path)
+}
+
+#[cfg(windows)]
+fn is_being_written(path: &Path) -> bool {
+    const ERROR_SHARING_VIOLATION: i32 = 32;
+    let opened = File::options().append(true).open(path);
+    opened.is_err_and(|error| error.raw_os_error() == Some(ERROR_SHARING_VIOLATION))
 }

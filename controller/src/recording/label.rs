@@ -47,17 +47,30 @@ impl Label {
         }
     }
 
-    pub(super) fn read(entries: &BTreeMap<String, String>) -> Result<Self, String> {
-        let damaged = |key| format!("is damaged: its metadata has no usable {key}");
-        let text = |key| entries.get(key).cloned().ok_or_else(|| damaged(key));
-        let number = |key| text(key)?.parse::<u64>().map_err(|_| damaged(key));
-        match number("format_version")? {
-            FORMAT_VERSION => Ok(Self {
+    /// For a file whose label is damaged. It can be read alone, but not as a part among others.
+    pub(super) fn unknown() -> Self {
+        Self {
+            run: String::new(),
+            part: 0,
+            platform: "an unknown platform".into(),
+        }
+    }
+
+    /// `None` if it is damaged.
+    pub(super) fn read(entries: &BTreeMap<String, String>) -> Result<Option<Self>, String> {
+        let text = |key| entries.get(key).cloned();
+        let number = |key| text(key)?.parse::<u64>().ok();
+        let label = || {
+            Some(Self {
                 run: text("run")?,
                 part: number("part")?,
                 platform: text("platform")?,
-            }),
-            other => Err(format!(
+            })
+        };
+        match number("format_version") {
+            None | Some(0) => Ok(None),
+            Some(FORMAT_VERSION) => Ok(label()),
+            Some(other) => Err(format!(
                 "has format version {other}, but this recede reads version {FORMAT_VERSION}: \
                  use a newer one"
             )),

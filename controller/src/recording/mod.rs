@@ -1,6 +1,7 @@
 //! The flight recorder: telemetry records as MCAP files. `docs/recording.md` gives the format.
 
 mod files;
+mod framing;
 mod label;
 mod message;
 mod options;

@@ -2,16 +2,17 @@
 
 use std::{
     cell::RefCell,
-    fs,
     path::PathBuf,
     time::{Duration, Instant},
 };
 
-use miette::Result;
+use miette::{IntoDiagnostic, Result};
+use recede_sim::{Content, Outputs};
 
 use super::{
     files::Files,
     recorder::{Pace, Recorder},
+    writer::{Outcome, Pending},
 };
 use crate::{
     daemon::{Daemon, Settings},
@@ -27,7 +28,7 @@ const HAND_OVER: Duration = Duration::from_millis(20);
 pub(crate) struct Options {
     /// Record every tick and change to this MCAP file, for `recede replay` and `recede report`
     #[arg(long, value_name = "FILE")]
-    pub(crate) record: Option<PathBuf>,
+    record: Option<PathBuf>,
     /// Replace an earlier recording of that name, with all its parts
     #[arg(long, requires = "record")]
     record_overwrite: bool,
@@ -40,49 +41,56 @@ pub(crate) struct Options {
 }
 
 impl Options {
-    /// Starts a daemon that records, if that was asked for.
+    /// Starts a daemon that records, if that was asked for. One that fails to start leaves every
+    /// file as it was.
     pub(crate) fn serve(
         &self,
+        outputs: &mut Outputs,
         mut settings: Settings,
         serve: impl FnOnce(Settings) -> Result<Daemon>,
-    ) -> Result<Daemon> {
-        if let Some(recorder) = self.start(Pace::Live)? {
-            settings.observers.push(Box::new(recorder));
-        }
-        serve(settings).inspect_err(|_| {
-            // The file was just created, and would only stand in the way of the next try.
-            if let Some(path) = self.record.as_ref().filter(|path| path.is_file()) {
-                let _ = fs::remove_file(path);
-            }
-        })
-    }
-
-    /// An observer that waits for the disk, if a recording was asked for.
-    pub(crate) fn lossless(&self) -> Result<Option<impl Fn(Record) + use<>>> {
-        Ok(self.start(Pace::Lossless)?.map(|recorder| {
-            let state = RefCell::new((recorder, Instant::now()));
-            move |record| {
-                let (recorder, flushed) = &mut *state.borrow_mut();
-                recorder.observe(&record);
-                if flushed.elapsed() > HAND_OVER {
-                    recorder.flush();
-                    *flushed = Instant::now();
-                }
-            }
-        }))
-    }
-
-    fn start(&self, pace: Pace) -> Result<Option<Recorder>> {
-        let start = |first: &PathBuf| {
-            let files = Files {
-                first: first.clone(),
-                max_bytes: self.record_max_size.unwrap_or(u64::MAX),
-                keep: self.record_keep.unwrap_or(u64::MAX),
-            };
-            files.make_way(self.record_overwrite)?;
-            Recorder::start(files, pace)
+    ) -> Result<(Daemon, Outcome)> {
+        let Some((recorder, pending)) = self.prepare(outputs, Pace::Live)? else {
+            return Ok((serve(settings)?, Outcome::default()));
         };
-        self.record.as_ref().map(start).transpose()
+        settings.observers.push(Box::new(recorder));
+        let daemon = serve(settings)?;
+        Ok((daemon, pending.begin()?))
+    }
+
+    /// An observer that waits for the disk, if a recording was asked for. This replaces an earlier
+    /// recording, so it is the last step before a run.
+    pub(crate) fn lossless(
+        &self,
+        outputs: &mut Outputs,
+    ) -> Result<(Option<impl Fn(Record) + use<>>, Outcome)> {
+        let Some((recorder, pending)) = self.prepare(outputs, Pace::Lossless)? else {
+            return Ok((None, Outcome::default()));
+        };
+        let state = RefCell::new((recorder, Instant::now()));
+        let observe = move |record| {
+            let (recorder, flushed) = &mut *state.borrow_mut();
+            recorder.observe(&record);
+            if flushed.elapsed() > HAND_OVER {
+                recorder.flush();
+                *flushed = Instant::now();
+            }
+        };
+        Ok((Some(observe), pending.begin()?))
+    }
+
+    fn prepare(&self, outputs: &mut Outputs, pace: Pace) -> Result<Option<(Recorder, Pending)>> {
+        let Some(first) = self.record.clone() else {
+            return Ok(None);
+        };
+        let files = Files {
+            first,
+            max_bytes: self.record_max_size.unwrap_or(u64::MAX),
+            keep: self.record_keep.unwrap_or(u64::MAX),
+        };
+        (outputs.claim("--record", Some(&files.first), Content::Recording)).into_diagnostic()?;
+        let earlier = files.earlier(self.record_overwrite)?;
+        let (queue, pending) = Pending::new(files, earlier);
+        Ok(Some((Recorder::new(queue, pace), pending)))
     }
 }
 

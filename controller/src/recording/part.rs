@@ -23,6 +23,9 @@ use super::{
 };
 
 const CHUNK_BYTES: u64 = 256 << 10;
+/// Damage costs a whole chunk. So the first ones are small, and none is over a 16th of the file.
+const LEAST_CHUNK_BYTES: u64 = 4 << 10;
+const CHUNK_SHARE: u64 = 16;
 /// What MCAP adds to a message and to a chunk, their indexes included.
 const MESSAGE_OVERHEAD: u64 = 47;
 const CHUNK_OVERHEAD: u64 = 160;
@@ -35,9 +38,14 @@ pub(super) struct Part {
     /// By the two words of their topics.
     channels: HashMap<(Arc<str>, &'static str), Channel>,
     configs: HashMap<Arc<str>, Known>,
+    /// The loops whose config stands only once, and the chunk that holds it.
+    stated_once: HashMap<Arc<str>, u64>,
     bytes: u64,
-    flushes: u64,
-    has_ticks: bool,
+    config_bytes: u64,
+    tick_bytes: u64,
+    chunks: u64,
+    /// The bytes before the current chunk.
+    flushed_bytes: u64,
 }
 
 struct Channel {
@@ -50,7 +58,7 @@ impl Part {
         // Without seeking, a chunk is written whole or is plainly cut off, and a pipe works too.
         let mut mcap = WriteOptions::new()
             .library(concat!("recede ", env!("CARGO_PKG_VERSION")))
-            .chunk_size(Some(CHUNK_BYTES))
+            .chunk_size(None)
             .disable_seeking(true)
             .create(NoSeek::new(BufWriter::new(file)))?;
         mcap.write_metadata(&label.write())?;
@@ -64,30 +72,55 @@ impl Part {
             configs: HashMap::new(),
             // The summary repeats the schema. The rest is room for metadata and channels.
             bytes: 2 * descriptors.len() as u64 + 2048,
-            flushes: 0,
-            has_ticks: false,
+            stated_once: HashMap::new(),
+            config_bytes: 0,
+            tick_bytes: 0,
+            chunks: 0,
+            flushed_bytes: 0,
         })
     }
 
-    /// Whether `next` belongs in another file. Each holds a tick, however large its config is.
+    /// Whether `next` belongs in another file. Each holds at least as many bytes of ticks as of
+    /// configs, or a large config would make a file of every tick.
     pub(super) fn is_full(&self, next: &Encoded, max_bytes: u64) -> bool {
-        let chunks = self.flushes + self.bytes / CHUNK_BYTES;
-        let bytes = self.bytes + chunks * CHUNK_OVERHEAD + next.bytes.len() as u64;
-        (self.has_ticks && bytes > max_bytes) || chunks > MAX_CHUNKS
+        let bytes = self.bytes + (self.chunks + 2) * CHUNK_OVERHEAD + next.bytes.len() as u64;
+        (self.tick_bytes > self.config_bytes && bytes > max_bytes) || self.chunks > MAX_CHUNKS
+    }
+
+    pub(super) fn is_mostly_config(&self, max_bytes: u64) -> bool {
+        self.config_bytes > max_bytes / 2
     }
 
     pub(super) fn write(&mut self, record: &Encoded) -> McapResult<()> {
+        let (name, bytes) = (
+            &record.loop_name,
+            MESSAGE_OVERHEAD + record.bytes.len() as u64,
+        );
         match &record.role {
-            Role::Config(revision) => self.known(record).stated = Some(revision.clone()),
+            Role::Config(revision) => {
+                self.known(record).stated = Some(revision.clone());
+                self.stated_once.insert(name.clone(), self.chunks);
+                self.config_bytes += bytes;
+            }
             Role::Tick(revision) => {
                 let known = self.known(record).find(revision.number);
-                if !known.is_some_and(|known| Arc::ptr_eq(&known.config, &revision.config)) {
+                let is_known = known.is_some_and(|it| Arc::ptr_eq(&it.config, &revision.config));
+                // No tick can be read without its config, so a later chunk holds a second copy.
+                let wants_copy = self
+                    .stated_once
+                    .get(name)
+                    .is_some_and(|&it| it < self.chunks);
+                if !is_known || wants_copy {
                     self.write(&record.restate(revision))?;
                 }
+                if is_known && wants_copy {
+                    self.stated_once.remove(name);
+                }
                 self.known(record).enforce(revision.number);
-                self.has_ticks = true;
+                self.tick_bytes += bytes;
             }
-            Role::Truth | Role::Other => {}
+            Role::Truth => self.tick_bytes += bytes,
+            Role::Other => {}
         }
         let channel = self.channel(record)?;
         channel.sequence = channel.sequence.wrapping_add(1);
@@ -97,8 +130,13 @@ impl Part {
             log_time: record.time_ns,
             publish_time: record.time_ns,
         };
-        self.bytes += MESSAGE_OVERHEAD + record.bytes.len() as u64;
-        self.mcap.write_to_known_channel(&header, &record.bytes)
+        self.bytes += bytes;
+        self.mcap.write_to_known_channel(&header, &record.bytes)?;
+        let chunk = (self.bytes / CHUNK_SHARE).clamp(LEAST_CHUNK_BYTES, CHUNK_BYTES);
+        if self.bytes - self.flushed_bytes >= chunk {
+            self.flush()?;
+        }
+        Ok(())
     }
 
     fn known(&mut self, record: &Encoded) -> &mut Known {
@@ -128,7 +166,7 @@ impl Part {
 
     /// Hands all that was written to the operating system, where it outlives this process.
     pub(super) fn flush(&mut self) -> McapResult<()> {
-        self.flushes += 1;
+        (self.chunks, self.flushed_bytes) = (self.chunks + 1, self.bytes);
         self.mcap.flush()
     }
 

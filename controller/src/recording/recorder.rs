@@ -2,29 +2,24 @@
 
 use std::{
     collections::BTreeMap,
-    io::ErrorKind,
     mem,
     sync::{
         Arc,
-        mpsc::{self, Receiver, RecvTimeoutError, SyncSender, TrySendError},
+        mpsc::{Receiver, RecvTimeoutError, SyncSender, TrySendError},
     },
     thread,
     time::Duration,
 };
 
-use miette::{IntoDiagnostic, Result, bail};
-
 use super::{
-    files::Files,
     message::Encoded,
     warn,
-    writer::{self, Batch},
+    writer::{Batch, Queue},
 };
 use crate::telemetry::{Event, Observer, Record};
 
 /// A batch ends at this size, or at a flush. The queue so holds 8 MiB, or about 10 s.
 const BATCH_BYTES: usize = 16 << 10;
-const QUEUED_BATCHES: usize = 512;
 /// How long a daemon that stops waits for a stalled disk.
 const PATIENCE: Duration = Duration::from_secs(5);
 
@@ -40,8 +35,7 @@ pub(super) enum Pace {
 pub(super) struct Recorder {
     /// `None` once the writer has ended.
     queue: Option<SyncSender<Batch>>,
-    /// Closes when the writer ends.
-    done: Receiver<()>,
+    done: Receiver<Receiver<()>>,
     pace: Pace,
     /// What the queue has yet to take.
     batch: Batch,
@@ -58,36 +52,16 @@ struct Loss {
 }
 
 impl Recorder {
-    pub(super) fn start(files: Files, pace: Pace) -> Result<Self> {
-        survive_file_size_limit();
-        // A wrong path is refused now. A pipe, which waits for its reader, and a full disk are
-        // left to the writer.
-        let is_full = |kind| matches!(kind, ErrorKind::StorageFull | ErrorKind::QuotaExceeded);
-        let first = match (!files.is_stream()).then(|| files.create(0)) {
-            Some(Err(error)) if !is_full(error.kind()) => {
-                bail!("cannot record to {}: {error}", files.first.display())
-            }
-            created => created.and_then(Result::ok),
-        };
-        let (queue, batches) = mpsc::sync_channel(QUEUED_BATCHES);
-        let (running, done) = mpsc::channel();
-        let write = move || {
-            writer::run(&files, first, &batches);
-            drop(running);
-        };
-        thread::Builder::new()
-            .name("recorder".into())
-            .spawn(write)
-            .into_diagnostic()?;
-        Ok(Self {
-            queue: Some(queue),
+    pub(super) fn new(Queue { batches, done }: Queue, pace: Pace) -> Self {
+        Self {
+            queue: Some(batches),
             done,
             pace,
             batch: Batch::new(),
             batch_bytes: 0,
             unmarked: BTreeMap::new(),
             lost_ticks: 0,
-        })
+        }
     }
 
     fn lose(&mut self, record: &Record) {
@@ -164,7 +138,8 @@ impl Drop for Recorder {
             Pace::Live => PATIENCE,
             Pace::Lossless => Duration::MAX,
         };
-        if self.done.recv_timeout(patience) == Err(RecvTimeoutError::Timeout) {
+        let ended = self.done.try_recv().map(|done| done.recv_timeout(patience));
+        if ended == Ok(Err(RecvTimeoutError::Timeout)) {
             warn("the disk does not answer, so the recording lacks its end");
         }
         if self.lost_ticks > 0 {
@@ -173,15 +148,5 @@ impl Drop for Recorder {
                 self.lost_ticks
             ));
         }
-    }
-}
-
-/// By default a write past `ulimit -f` ends the process, and its loops with it.
-#[allow(unsafe_code)]
-fn survive_file_size_limit() {
-    #[cfg(target_os = "linux")]
-    // SAFETY: an OS call. Ignoring a signal installs no code and touches no memory.
-    unsafe {
-        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
     }
 }

@@ -19,6 +19,8 @@ mod reconnect;
 mod recording;
 mod report;
 mod serve;
+#[cfg(target_os = "linux")]
+mod signals;
 mod simulate;
 mod solve;
 mod support;

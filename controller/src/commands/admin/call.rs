@@ -1,6 +1,11 @@
 //! What these subcommands share: one call to the daemon, and a result for people or programs.
 
-use std::fmt::Display;
+use std::{
+    fmt::Display,
+    io::{self, Write},
+    pin::pin,
+    time::Duration,
+};
 
 use miette::{IntoDiagnostic, Result, miette};
 use recede_proto::v1::admin_client::AdminClient;
@@ -11,6 +16,9 @@ use crate::terminal;
 
 /// Room for the largest config and the longest prediction.
 const MAX_REPLY_BYTES: usize = 64 << 20;
+
+/// How often a call that goes on says so.
+const NEWS: Duration = Duration::from_secs(5);
 
 #[derive(clap::Args)]
 pub(super) struct Common {
@@ -52,7 +60,7 @@ impl Common {
             let connection = self.remote.connect().await;
             let mut client = AdminClient::new(connection.map_err(|error| miette!("{error}"))?)
                 .max_decoding_message_size(MAX_REPLY_BYTES);
-            match rpc(&mut client).await {
+            match with_patience(rpc(&mut client)).await {
                 Ok(response) => Ok(response.into_inner()),
                 Err(status) => Err(miette!("{}", self.explain(&status))),
             }
@@ -79,5 +87,20 @@ impl Common {
             }
             _ => format!("the daemon refused: {reason}"),
         }
+    }
+}
+
+/// The set-up of a large loop takes minutes, which must not look like a hang.
+async fn with_patience<T>(call: impl Future<Output = T>) -> T {
+    let (mut call, mut waited) = (pin!(call), Duration::ZERO);
+    loop {
+        if let Ok(reply) = tokio::time::timeout(NEWS, &mut call).await {
+            return reply;
+        }
+        waited += NEWS;
+        let _ = writeln!(
+            io::stderr(),
+            "waiting for the daemon, {waited:?} so far: a large loop is slow to set up"
+        );
     }
 }

@@ -14,7 +14,7 @@ use std::{
 use miette::{IntoDiagnostic, Result, miette};
 use recede_mpc::{Config, Signal};
 use recede_proto::v1::Status;
-use recede_sim::{Client, Simulation, Tick};
+use recede_sim::{Client, Content, Outputs, Simulation, Tick};
 use serde_json::json;
 
 use self::story::Story;
@@ -56,9 +56,9 @@ pub(crate) fn run(args: Args) -> Result<()> {
     if !args.live {
         settings.observers.push(Box::new(overview.clone()));
     }
-    let daemon = args
-        .recording
-        .serve(settings, |settings| Daemon::serve(loops, &[], settings))?;
+    let mut outputs = Outputs::sparing(config.files());
+    let serve = |settings| Daemon::serve(loops, &[], settings);
+    let (daemon, recording) = args.recording.serve(&mut outputs, settings, serve)?;
     if args.live {
         return live::run(&config, daemon, args.format);
     }
@@ -75,10 +75,14 @@ pub(crate) fn run(args: Args) -> Result<()> {
 
     let slew = Slew::new(&config, &ticks);
     let (plot, page) = (args.plot.display(), args.report.display());
-    let plotted = fs::write(&args.plot, plot::svg(&slew)?)
-        .map_err(|error| miette!("cannot write {plot}: {error}. Choose a place with --plot"));
+    let mut claim = |flag, path, content| outputs.claim(flag, Some(path), content);
+    let plotted = (claim("--plot", &args.plot, Content::Plot).into_diagnostic()).and_then(|()| {
+        fs::write(&args.plot, plot::svg(&slew)?)
+            .map_err(|error| miette!("cannot write {plot}: {error}"))
+    });
     let run = Run::new("recede demo".into(), &lock(&overview));
-    let reported = report::write(&args.report, &[run], "--report");
+    let reported = (claim("--report", &args.report, Content::Report).into_diagnostic())
+        .and_then(|()| report::write(&args.report, &[run]));
 
     // The story is told even in a folder that cannot be written to.
     let story = Story {
@@ -96,7 +100,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
         }
     }
     args.format.print(text, json)?;
-    plotted.and(reported)
+    plotted.and(reported).and(recording.require_whole())
 }
 
 fn svg_path(text: &str) -> Result<PathBuf, &'static str> {

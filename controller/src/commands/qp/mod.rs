@@ -105,7 +105,7 @@ fn textbook_options(args: &Args) -> Result<Option<Options>> {
 fn by_textbook(problem: &Problem, options: Options, args: Args) -> Result<Solution> {
     let mut trace = args
         .trace
-        .map(|path| Trace::create(path, &args.file))
+        .map(|path| Trace::create(path, std::slice::from_ref(&args.file)))
         .transpose()?;
     let mut written = Ok(());
     let solution = textbook::solve(problem, options, args.max_iterations, |progress| {

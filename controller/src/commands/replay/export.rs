@@ -3,7 +3,7 @@
 use std::{
     fmt::Display,
     fs::{self, File},
-    path::{Path, PathBuf},
+    path::Path,
     sync::Arc,
 };
 
@@ -16,28 +16,6 @@ use crate::{
     replay::Outcome,
     telemetry::Tick,
 };
-
-/// Refuses to write over a recording or a config.
-pub(super) fn check_path<'a>(
-    path: &Path,
-    mut inputs: impl Iterator<Item = &'a PathBuf>,
-) -> Result<()> {
-    let (extension, real) = (
-        path.extension().unwrap_or_default(),
-        fs::canonicalize(path).ok(),
-    );
-    if ["mcap", "toml"]
-        .iter()
-        .any(|it| extension.eq_ignore_ascii_case(it))
-        || inputs.any(|input| real.is_some() && fs::canonicalize(input).ok() == real)
-    {
-        bail!(
-            "{} looks like a recording or a config: write to another name",
-            path.display()
-        );
-    }
-    Ok(())
-}
 
 /// An infinite bound becomes `null`, as `recede qp` wants it.
 pub(super) fn write_qp(path: &Path, problem: &TickProblem) -> Result<()> {

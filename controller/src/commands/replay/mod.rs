@@ -11,8 +11,9 @@ use std::{
     sync::Arc,
 };
 
-use miette::{Result, bail};
+use miette::{IntoDiagnostic, Result, bail};
 use recede_mpc::Config;
+use recede_sim::{Content, Outputs};
 
 use self::{explain::Explanation, export::Csv, tally::Tally};
 use crate::{
@@ -54,10 +55,8 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args) -> Result<()> {
     let mut reader = Reader::open(&args.files)?;
-    for output in args.csv.iter().chain(&args.qp) {
-        export::check_path(output, args.files.iter().chain(&args.config))?;
-    }
     let other = args.config.as_ref().map(Config::load).transpose()?;
+    check_outputs(&args, other.as_ref()).into_diagnostic()?;
     let foreign = reader.foreign_platform();
     let wants_bits = other.is_none() && args.tolerance.is_none();
     let rules = Rules {
@@ -69,8 +68,10 @@ pub(crate) fn run(args: Args) -> Result<()> {
     let mut tally = Tally::new(&rules, foreign);
     replay(&args, &mut reader, &rules, &mut tally)?;
     reader.warnings().iter().for_each(terminal::warn);
+    tally.is_damaged = reader.is_damaged();
     if let Some(number) = args.tick {
         tally.require_explanation(number)?;
+        tally.is_chosen = args.occurrence.is_some();
     }
     if let Some((path, explanation)) = args.qp.as_ref().zip(tally.explanation.as_ref()) {
         explanation.write_qp(path)?;
@@ -80,7 +81,17 @@ pub(crate) fn run(args: Args) -> Result<()> {
     if tally.mismatches > 0 && rules.other.is_none() {
         bail!("the replay differs from the recording");
     }
+    if tally.is_damaged {
+        bail!("the recording is damaged, so this result holds only for its sound part");
+    }
     Ok(())
+}
+
+fn check_outputs(args: &Args, other: Option<&Config>) -> Result<(), recede_sim::Error> {
+    let configs = other.into_iter().flat_map(Config::files);
+    let mut outputs = Outputs::sparing(args.files.iter().chain(configs));
+    outputs.claim("--csv", args.csv.as_ref(), Content::Table)?;
+    outputs.claim("--qp", args.qp.as_ref(), Content::Json)
 }
 
 fn replay(args: &Args, reader: &mut Reader, rules: &Rules, tally: &mut Tally) -> Result<()> {

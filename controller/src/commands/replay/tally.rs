@@ -20,6 +20,8 @@ pub(super) struct Tally {
     close: u64,
     unverified: u64,
     pub(super) lost: u64,
+    #[serde(rename = "damaged")]
+    pub(super) is_damaged: bool,
     first_mismatch: Option<Mismatch>,
     /// By the name of the input, for those that differ at all.
     largest_differences: BTreeMap<String, Largest>,
@@ -28,6 +30,9 @@ pub(super) struct Tally {
     /// How many ticks had the number that was asked for.
     #[serde(skip)]
     pub(super) occurrences: u64,
+    /// Whether the user chose among them.
+    #[serde(skip)]
+    pub(super) is_chosen: bool,
     #[serde(skip)]
     span: Option<(u64, u64)>,
     /// Why ticks are not compared bit for bit.
@@ -119,7 +124,7 @@ impl fmt::Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(explanation) = &self.explanation {
             writeln!(f, "{explanation}")?;
-            if self.occurrences > 1 {
+            if self.occurrences > 1 && !self.is_chosen {
                 writeln!(
                     f,
                     "{} ticks have this number: choose with --occurrence\n",
@@ -144,7 +149,7 @@ impl fmt::Display for Tally {
                 self.unverified,
                 " depend on a warm start or an input that cannot be rebuilt",
             ),
-            ("lost", self.lost, " were not recorded"),
+            ("lost", self.lost, " are not in the recording"),
         ] {
             if count > 0 {
                 write!(f, "\n{label:13}{count}{note}")?;

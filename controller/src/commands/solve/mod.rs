@@ -36,7 +36,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
     let mut regulator = Regulator::traced_if(args.trace.is_some(), Config::load(&args.config)?)?;
     let mut trace = args
         .trace
-        .map(|path| Trace::create(path, &args.config))
+        .map(|path| Trace::create(path, regulator.config().files()))
         .transpose()?;
     let mut stdin = io::stdin().lock();
     let mut line = Vec::new();

@@ -4,8 +4,8 @@ use recede_mpc::{Config, ConfigError};
 use recede_proto::v1;
 use tonic::Status;
 
-use super::MAX_LOOPS;
-use crate::{daemon::loops::Loops, patch, regulator::Regulator};
+use super::{MAX_LOOPS, set_up::set_up};
+use crate::{daemon::loops::Loops, patch};
 
 const MAX_NAME_BYTES: usize = 128;
 /// What stands for a path in a config that came as text, and so names it if its text does not.
@@ -59,7 +59,7 @@ pub(super) fn patch(
     if reply.changed {
         let config = Config::parse(&new, ORIGIN).map_err(refusal)?;
         found.check_change(&config)?;
-        let regulator = Regulator::new(config).map_err(refusal)?;
+        let regulator = set_up(config).map_err(refusal)?;
         if !request.dry_run {
             reply.revision = found.change(|_| Ok(regulator))?;
             let (patch, unset) = (format!("{:.1000}", request.patch.trim()), request.unset);
@@ -104,7 +104,7 @@ pub(super) fn add(
             "a loop is named {name:?} already: choose another name, or remove that loop"
         )));
     }
-    loops.add(Regulator::new(config).map_err(refusal)?, MAX_LOOPS)?;
+    loops.add(set_up(config).map_err(refusal)?, MAX_LOOPS)?;
     tracing::info!(loop_name = name, by, "loop added");
     let mut reply = v1::AddLoopResponse::default();
     reply.loop_name = name;

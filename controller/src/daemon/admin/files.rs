@@ -10,7 +10,7 @@ use recede_mpc::{Config, ConfigError};
 use recede_proto::v1;
 use tonic::Status;
 
-use super::MAX_LOOPS;
+use super::{MAX_LOOPS, set_up::set_up};
 use crate::{
     daemon::loops::{Loop, Loops},
     regulator::Regulator,
@@ -36,7 +36,7 @@ pub(crate) fn load(paths: &[PathBuf]) -> miette::Result<(Loops, Vec<(String, Pat
             );
         }
         let name = config.name().to_owned();
-        regulators.push(Regulator::new(config)?);
+        regulators.push(set_up(config)?);
         tracing::info!(
             loop_name = name,
             config = path.display().to_string(),
@@ -123,5 +123,5 @@ fn successor(one: &Loop, path: &Path) -> Result<Option<Regulator>, Status> {
     }
     one.check_change(&config)
         .map_err(|status| unfit(status.message()))?;
-    Regulator::new(config).map(Some).map_err(refusal)
+    set_up(config).map(Some).map_err(refusal)
 }

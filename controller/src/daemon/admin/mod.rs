@@ -4,11 +4,12 @@ mod change;
 mod files;
 mod report;
 mod service;
+mod set_up;
 
-use std::{io, path::PathBuf, sync::Arc};
+use std::{path::PathBuf, sync::Arc};
 
 use recede_proto::v1;
-use tokio::sync::{Mutex, Semaphore};
+use tokio::sync::{Mutex, Notify, Semaphore};
 use tonic::Status;
 
 use self::files::Files;
@@ -40,22 +41,13 @@ impl Admin {
         }
     }
 
-    /// Reloads all files at each SIGHUP, for ever. Call it inside a runtime.
-    #[cfg(unix)]
-    pub(crate) fn reload_on_hangup(self) -> io::Result<impl Future<Output = ()>> {
-        use tokio::signal::unix::{SignalKind, signal};
-        let mut hangups = signal(SignalKind::hangup())?;
-        Ok(async move {
-            while hangups.recv().await.is_some() {
-                // The outcome is in the log, and there is nobody else to tell.
-                let _ = self.reload_files("SIGHUP".into(), String::new()).await;
-            }
-        })
-    }
-
-    #[cfg(not(unix))]
-    pub(crate) fn reload_on_hangup(self) -> io::Result<impl Future<Output = ()>> {
-        Ok(async {})
+    /// Reloads all files at each notice, for ever.
+    pub(crate) async fn reload_on(self, hangups: Arc<Notify>) {
+        loop {
+            hangups.notified().await;
+            // The outcome is in the log, and there is nobody else to tell.
+            let _ = self.reload_files("SIGHUP".into(), String::new()).await;
+        }
     }
 
     async fn reload_files(&self, by: String, name: String) -> Result<v1::ReloadResponse, Status> {

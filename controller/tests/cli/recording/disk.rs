@@ -28,10 +28,10 @@ fn what_was_written_before_the_disk_filled_replays() {
     let mut shell = Command::new("sh");
     shell.args(["-c", script, env!("CARGO_BIN_EXE_recede")]);
     let output = shell.current_dir(desk.path("")).output().unwrap();
-    assert!(output.status.success());
+    assert_eq!(output.status.code(), Some(1));
     assert_contains(
         &String::from_utf8_lossy(&output.stderr),
-        &["the recording has stopped"],
+        &["the recording has stopped", "lacks the end of the run"],
     );
     assert!((1..10_000).contains(&desk.exact_ticks("run.mcap")));
 }

@@ -86,6 +86,6 @@ fn the_csv_keeps_names_as_text_and_spares_the_recording() {
     assert_eq!(replayed.text("verdict_"), ["exact"; 26]);
 
     fs::rename(desk.path("run.mcap"), desk.path("run")).unwrap();
-    desk.refuses("replay run --csv ./run", &["looks like a recording"]);
+    desk.refuses("replay run --csv ./run", &["this command reads it"]);
     desk.refuses("replay run --tick 0 --qp cart.toml", &["or a config"]);
 }

@@ -1,4 +1,4 @@
-//! Overwriting, rotation, and files that are damaged.
+//! Overwriting and rotation.
 
 use super::*;
 
@@ -20,11 +20,11 @@ fn nothing_is_overwritten_unasked() {
     assert_eq!(desk.exact_ticks("run.mcap"), 26);
     desk.refuses(
         "simulate cart.toml --record cart.toml --record-overwrite",
-        &["is no recording"],
+        &["this command reads it"],
     );
     desk.refuses(
         "simulate cart.toml --record no/run.mcap",
-        &["cannot record to"],
+        &["cannot write no/run.mcap"],
     );
     desk.refuses(
         "simulate cart.toml --record x.mcap --runs 2",
@@ -80,31 +80,53 @@ fn parts_replay_exactly_together_and_closely_alone() {
 }
 
 #[test]
-fn damage_is_named_and_never_misread() {
-    let desk = Desk::new();
-    desk.run("simulate cart.toml --record run.mcap");
-    desk.refuses("replay cart.toml", &["not an MCAP file"]);
-    desk.refuses("replay none.mcap", &["cannot be read"]);
-    desk.0.file("empty.mcap", "");
-    desk.refuses("replay empty.mcap", &["is empty"]);
-
-    let bytes = fs::read(desk.path("run.mcap")).unwrap();
-    let mut refusals = 0;
-    for place in (0..bytes.len()).step_by(bytes.len() / 40) {
-        let mut damaged = bytes.clone();
-        damaged[place] ^= 0x10;
-        desk.0.file("damaged.mcap", damaged);
-        let output = desk.command("replay damaged.mcap").output().unwrap();
-        if output.status.success() {
-            // Replay does not read the summary.
-            assert_contains(
-                &String::from_utf8_lossy(&output.stdout),
-                &["exact        26"],
-            );
-        } else {
-            assert!(output.status.code() == Some(1) && output.stdout.is_empty());
-            refusals += 1;
-        }
+fn a_command_that_fails_to_start_leaves_the_earlier_recording() {
+    let desk = Desk::with_slew();
+    let busy = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let busy = busy.local_addr().unwrap();
+    for (command, cause) in [
+        (format!("serve cart.toml --listen {busy}"), "cannot listen"),
+        ("simulate cart.toml --csv no/run.csv".into(), "cannot write"),
+        (
+            "simulate cart.toml --csv run.mcap".into(),
+            "holds a recording",
+        ),
+    ] {
+        desk.refuses(
+            &format!("{command} --record run.mcap --record-overwrite"),
+            &[cause],
+        );
+        assert_eq!(desk.exact_ticks("run.mcap"), 240);
     }
-    assert!(refusals >= 20, "{refusals}");
+}
+
+#[test]
+fn a_simulation_fails_if_another_run_is_in_the_way_of_a_part() {
+    let desk = Desk::new();
+    desk.run("simulate cart.toml --record run.2.mcap");
+    let line = "simulate satellite.toml --record run.mcap --record-max-size 24kB";
+    let output = desk.command(line).output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    let said = String::from_utf8_lossy(&output.stderr);
+    assert_contains(&said, &["lacks the end of the run", "run.2.mcap"]);
+    assert_eq!(desk.exact_ticks("run.2.mcap"), 26);
+}
+
+#[test]
+fn a_config_that_is_larger_than_a_part_does_not_make_a_file_per_tick() {
+    let desk = Desk::new();
+    let comment = "# A long comment.\n".repeat(1000);
+    desk.0.file(
+        "long.toml",
+        comment + &CART.replace("steps = 26", "steps = 500"),
+    );
+    let line = "simulate long.toml --record run.mcap --record-max-size 16kB";
+    let output = desk.command(line).output().unwrap();
+    assert_contains(
+        &String::from_utf8_lossy(&output.stderr),
+        &["repeats the config"],
+    );
+    let parts = recordings(&desk);
+    assert!((2..10).contains(&parts.len()), "{parts:?}");
+    assert_eq!(desk.exact_ticks(&parts.join(" ")), 500);
 }

@@ -122,6 +122,17 @@ fn pythons_reader_decodes_a_recording_by_its_own_schema() {
     assert_eq!(read.numbers("tick"), direct.numbers("tick"));
     assert_eq!(read.numbers("first_input"), direct.numbers("torque"));
     assert!(read.numbers("total_ns").iter().all(|&ns| ns > 0.0));
+
+    // As a live or killed writer leaves it, and as a power cut does.
+    let bytes = fs::read(desk.path("run.mcap")).unwrap();
+    for zeros in [0, 5000] {
+        desk.0.file(
+            "run.mcap",
+            [&bytes[..bytes.len() / 2], &vec![0; zeros]].concat(),
+        );
+        let cut = Table::read(&desk.0.file("cut.csv", succeeds(&mut python))).numbers("tick");
+        assert!(cut.len() >= 80 && direct.numbers("tick").starts_with(&cut));
+    }
 }
 
 #[test]

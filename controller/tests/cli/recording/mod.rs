@@ -1,5 +1,6 @@
 //! Recording, and `recede replay`.
 
+mod damage;
 #[cfg(target_os = "linux")]
 mod disk;
 mod explain;
@@ -7,6 +8,8 @@ mod files;
 mod format;
 #[cfg(target_os = "linux")]
 mod live;
+#[cfg(unix)]
+mod outputs;
 
 use std::{fs, path::PathBuf, process::Command};
 

@@ -54,6 +54,11 @@ impl Daemon {
 
     /// The log, up to the first line with `phrase`.
     pub(crate) fn log_until(mut self, phrase: &str) -> String {
+        self.wait_for_log(phrase)
+    }
+
+    /// The same, with a daemon that runs on. Only once.
+    pub(crate) fn wait_for_log(&mut self, phrase: &str) -> String {
         let lines = BufReader::new(self.process.stderr.take().unwrap()).lines();
         let (sender, received) = std::sync::mpsc::channel();
         std::thread::spawn(move || {

@@ -8,11 +8,11 @@ use std::{
 };
 
 use clap::Parser;
-use miette::{IntoDiagnostic, Result, bail, miette};
+use miette::{IntoDiagnostic, Result, miette};
 use recede_hil::on_chip::{Board, Module, build_image, check_room};
 use recede_hil::{Emulator, Recede, catch_signals};
 use recede_mpc::Config;
-use recede_sim::Simulation;
+use recede_sim::{Content, Outputs, Simulation};
 
 /// A billion cycles of the chip.
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -47,8 +47,8 @@ pub(crate) struct Args {
 
 /// Returns whether the run met the scenario's pass conditions.
 pub(crate) fn run(args: &Args) -> Result<bool> {
-    check_paths(args)?;
     let config = Config::load(&args.config)?;
+    check_paths(args, &config).into_diagnostic()?;
     check_room(&config)?;
     let scratch = tempfile::tempdir().into_diagnostic()?;
     if let Some(image) = &args.image {
@@ -58,6 +58,9 @@ pub(crate) fn run(args: &Args) -> Result<bool> {
     }
     let simulation = Simulation::new(&config).into_diagnostic()?;
     let simulation = simulation.seed(args.seed).csv(args.csv.clone());
+    if let Some(warning) = simulation.unused_seed() {
+        let _ = writeln!(io::stderr(), "warning: {warning}");
+    }
     let module = export(args, scratch.path())?;
     let (port, mut emulator) = match &args.port {
         Some(port) => (port.clone(), None),
@@ -89,17 +92,11 @@ fn run_on(port: &str, module: &Module, simulation: &Simulation, args: &Args) -> 
     Ok(summary.require_pass().is_ok())
 }
 
-fn check_paths(args: &Args) -> Result<()> {
-    if args.csv.is_some() && args.csv == args.work {
-        bail!("--csv and --work name the same file: give each its own");
-    }
-    for path in [&args.csv, &args.work, &args.image].into_iter().flatten() {
-        if (path.extension()).is_some_and(|end| end.eq_ignore_ascii_case("toml")) {
-            let path = path.display();
-            bail!("{path} is named like a config, so it is left as it is: give another name");
-        }
-    }
-    Ok(())
+fn check_paths(args: &Args, config: &Config) -> Result<(), recede_sim::Error> {
+    let mut outputs = Outputs::sparing(config.files());
+    outputs.claim("--csv", args.csv.as_ref(), Content::Table)?;
+    outputs.claim("--work", args.work.as_ref(), Content::Table)?;
+    outputs.claim("--image", args.image.as_ref(), Content::Image)
 }
 
 /// Shows what `recede export` has to say, such as that f32 is not enough.
