@@ -25,8 +25,9 @@ macro_rules! modules {
 }
 
 const MODULES: &[(&str, &str)] = modules!(
-    "axes" "chart" "control" "dom" "format" "frame" "latency" "live" "main" "marks" "options"
-    "overview" "phases" "route" "source" "spans" "theme" "tiles"
+    "axes" "chart" "control" "dom" "filter" "format" "frame" "latency" "lines" "live" "login" "main"
+    "marks" "options" "overview" "phases" "route" "signal" "source" "spans" "theme" "tiles" "verdict"
+    "zoom"
 );
 
 /// The live dashboard.

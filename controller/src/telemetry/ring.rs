@@ -57,9 +57,11 @@ struct Exit {
     bytes: Consumer<u8>,
 }
 
+type Lane = (Entrance, Exit);
+
 /// The large lanes that no loop has taken.
 #[derive(Clone, Default)]
-pub(super) struct Spares(Arc<[Mutex<Option<(Entrance, Exit)>>; SPARES]>);
+pub(super) struct Spares(Arc<[Mutex<Option<Lane>>; SPARES]>);
 
 /// The loop's end.
 pub(crate) struct Tap {
@@ -99,7 +101,7 @@ pub(super) fn ring(spares: Spares) -> (Tap, Drain) {
     (tap, drain)
 }
 
-fn lane((ticks, bytes): (usize, usize)) -> (Entrance, Exit) {
+fn lane((ticks, bytes): (usize, usize)) -> Lane {
     let (entries, bytes) = (touched(ticks), touched(bytes));
     let entrance = Entrance {
         entries: entries.0,
@@ -129,7 +131,7 @@ impl Spares {
     }
 
     /// Never waits: a place that another thread holds is passed over.
-    fn take(&self) -> Option<(Entrance, Exit)> {
+    fn take(&self) -> Option<Lane> {
         self.0
             .iter()
             .find_map(|place| place.try_lock().ok()?.take())

@@ -16,7 +16,7 @@ import { duration, number } from "./format.js";
 export const FLAT = 1e-12;
 
 /** @type {Axis} */
-export const TIME = { label: "time (s)", format: (value) => number(value, 8) };
+export const TIME = { label: "time (s)", format: number };
 
 /** In nines: 2 is the 99th percentile. @type {Axis} */
 export const PERCENTILE = {
@@ -43,7 +43,7 @@ export const DURATION = {
 /** A config names no units, so a signal's axis has none. @type {Axis} */
 export const SIGNAL = {
   label: "",
-  format: (value) => number(value, 6),
+  format: number,
   range(min, max) {
     if (Math.max(-min, max) < FLAT) return [-1, 1];
     const margin = Math.max(0.14 * (max - min), 1e-4 * Math.abs(max));
@@ -57,5 +57,10 @@ export const SIGNAL = {
  */
 export function counting(label) {
   const steps = Array.from({ length: 36 }, (_, i) => [1, 2, 5][i % 3] * 10 ** Math.floor(i / 3));
-  return { label, format: number, steps, range: (_, max) => [0, Math.max(max, 1) * 1.1] };
+  return {
+    label,
+    format: (value) => number(value, 4),
+    steps,
+    range: (_, max) => [0, Math.max(max, 1) * 1.1],
+  };
 }

@@ -1,28 +1,25 @@
 // A titled line chart, with a legend, a readout under the pointer, and zoom.
 
-import { FLAT } from "./axes.js";
+import { FLAT, TIME } from "./axes.js";
 import { element, fill, note, panel } from "./dom.js";
+import { readout, withHoles } from "./lines.js";
 import { colour, drawMarks } from "./marks.js";
 import { axisOptions, key, seriesOptions } from "./options.js";
+import { zoomTo } from "./zoom.js";
 
 /** @import { Axis } from "./axes.js" */
+/** @import { Line } from "./lines.js" */
 /** @import { Marks } from "./marks.js" */
+/** @import { Range } from "./zoom.js" */
 
-/**
- * @typedef {object} Line
- * @property {string} label
- * @property {number[]} x
- * @property {(number | null)[]} y
- * @property {string} colour
- * @property {boolean} [dashed]
- * @property {boolean} [stepped]
- */
+/** How much further from the pointer than the nearest point another line's may be, in pixels. */
+const REACH = 3;
 
 export class Chart {
   /** @type {uPlot | undefined} */ #plot;
   /** @type {Line[]} */ #lines = [];
   /** @type {Marks} */ #marks = {};
-  /** @type {[number, number] | undefined} */ #window;
+  /** @type {Range | undefined} */ #window;
   #look = "";
   #legend = element("div", { class: "legend" });
   #area = element("div", { class: "plot" });
@@ -37,9 +34,7 @@ export class Chart {
   constructor(title, x, y) {
     this.#axes = { x, y };
     this.root = panel(title, this.#legend, this.#area);
-    /** Called when the user picks a range, or none. @type {(range?: [number, number]) => void} */
-    this.onZoom = (range) => this.zoom(range);
-    this.#area.ondblclick = () => this.onZoom();
+    if (x === TIME) this.#area.ondblclick = () => zoomTo();
     this.observer = new ResizeObserver(() => this.#plot?.setSize(this.#size()));
     this.observer.observe(this.#area);
   }
@@ -47,28 +42,20 @@ export class Chart {
   /**
    * @param {Line[]} lines
    * @param {Marks} [marks]
+   * @param {Range} [window] Everything, if missing.
    * @returns {void}
    */
-  show(lines, marks = {}) {
+  show(lines, marks = {}, window = undefined) {
     // A logarithmic axis has no zero.
     const drawable = (/** @type {number | null} */ y) => (this.#axes.y.logarithmic ? y || null : y);
     this.#lines = lines
       .map((line) => ({ ...line, y: line.y.map(drawable) }))
       .filter((line) => line.y.some((y) => y !== null));
-    this.#marks = marks;
+    [this.#marks, this.#window] = [marks, window];
     const look = [colour("text"), ...this.#lines.map((line) => line.label)].join();
     if (look !== this.#look) this.#rebuild();
     this.#look = look;
-    this.#redraw();
-  }
-
-  /**
-   * @param {[number, number]} [range] Everything, if missing.
-   * @returns {void}
-   */
-  zoom(range) {
-    this.#window = range;
-    this.#redraw();
+    this.#plot?.setData(uPlot.join(this.#lines.map(withHoles)));
   }
 
   /** @returns {void} */
@@ -83,17 +70,11 @@ export class Chart {
   }
 
   /** @returns {void} */
-  #redraw() {
-    const tables = this.#lines.map(({ x, y }) => /** @type {uPlot.AlignedData} */ ([x, y]));
-    this.#plot?.setData(uPlot.join(tables));
-  }
-
-  /** @returns {void} */
   #rebuild() {
     this.#plot?.destroy();
     this.#plot = undefined;
     fill(this.#legend, ...this.#lines.map((line) => key(line, line.label)));
-    fill(this.#area, this.#lines.length ? this.#readout : note("No data"));
+    this.#area.replaceChildren(this.#lines.length ? this.#readout : note("No data"));
     if (!this.#lines.length) return;
     const { x, y } = this.#axes;
     /** @type {uPlot.Options} */
@@ -101,8 +82,12 @@ export class Chart {
       ...this.#size(),
       padding: [8, 20, 0, 0],
       legend: { show: false },
-      cursor: { y: false, drag: { setScale: false, dist: 5 } },
-      axes: [axisOptions(x, 24, 60), axisOptions(y, 56, 22)],
+      cursor: {
+        y: false,
+        drag: { x: x === TIME, setScale: false, dist: 5 },
+        bind: { dblclick: () => null },
+      },
+      axes: [axisOptions(x, true), axisOptions(y, false)],
       series: [{}, ...this.#lines.map(seriesOptions)],
       scales: {
         x: {
@@ -132,7 +117,9 @@ export class Chart {
     const { range, logarithmic } = this.#axes.y;
     // A far-off limit would flatten the signal.
     const reach = logarithmic || high - low < FLAT ? Infinity : 20 * (high - low);
+    const [start, end] = this.#window ?? [-Infinity, Infinity];
     const levels = (this.#marks.levels ?? [])
+      .filter(({ from = start, to = end }) => from <= end && to >= start)
       .map((level) => level.value)
       .filter((value) => value > low - reach && value < high + reach);
     return range?.(Math.min(low, ...levels), Math.max(high, ...levels)) ?? [low, high];
@@ -144,7 +131,7 @@ export class Chart {
    */
   #select(plot) {
     const { left, width } = plot.select;
-    if (width > 0) this.onZoom([plot.posToVal(left, "x"), plot.posToVal(left + width, "x")]);
+    if (width > 0) zoomTo([plot.posToVal(left, "x"), plot.posToVal(left + width, "x")]);
     plot.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
   }
 
@@ -156,20 +143,8 @@ export class Chart {
     const { idx, left = 0 } = plot.cursor;
     this.#readout.hidden = typeof idx !== "number";
     if (typeof idx !== "number") return;
-    const { x, y } = this.#axes;
-    const values = this.#lines.flatMap((line, i) => {
-      const value = plot.data[i + 1][idx];
-      return typeof value === "number" ? [key(line, `${line.label} ${y.format(value)}`)] : [];
-    });
+    const [at, further] = [left, left + REACH].map((place) => plot.posToVal(place, "x"));
     this.#readout.classList.toggle("left", left > plot.over.clientWidth / 2);
-    fill(this.#readout, `${x.label} ${x.format(plot.data[0][idx])}`, ...values);
+    fill(this.#readout, ...readout(this.#lines, this.#axes, at, further - at));
   }
-}
-
-/**
- * @param {Chart[]} charts
- * @returns {void}
- */
-export function zoomTogether(charts) {
-  for (const chart of charts) chart.onZoom = (range) => charts.forEach((each) => each.zoom(range));
 }

@@ -6,14 +6,14 @@ const NONE = "–";
 
 /**
  * @param {Maybe} value
- * @param {number} [digits]
+ * @param {number} [digits] By default as many as the daemon gives a limit.
  * @returns {string}
  */
-export function number(value, digits = 4) {
+export function number(value, digits = 8) {
   if (typeof value !== "number") return NONE;
   const rounded = Number(value.toPrecision(digits));
   const size = Math.abs(rounded);
-  return size !== 0 && (size < 1e-3 || size >= 1e6) ? rounded.toExponential() : String(rounded);
+  return size !== 0 && (size < 1e-4 || size >= 1e9) ? rounded.toExponential() : String(rounded);
 }
 
 /**
@@ -52,4 +52,24 @@ export function rate(hertz) {
  */
 export function prefix(runs, index) {
   return runs.length > 1 ? `${"AB"[index]} ` : "";
+}
+
+/**
+ * @param {number} first
+ * @param {number} last
+ * @returns {string}
+ */
+export function ticks(first, last) {
+  return first === last ? `tick ${count(first)}` : `ticks ${count(first)}–${count(last)}`;
+}
+
+/**
+ * @param {number} from
+ * @param {number} to
+ * @param {number} [digits]
+ * @returns {string}
+ */
+export function seconds(from, to, digits) {
+  const [start, end] = [from, to].map((time) => `${number(time, digits)} s`);
+  return start === end ? start : `${start} to ${end}`;
 }

@@ -1,56 +1,61 @@
 // The header, the banner, and the view that the address names.
 
 import { control } from "./control.js";
-import { badge, element, fill } from "./dom.js";
+import { badge, element, fill, note, part } from "./dom.js";
 import { latency } from "./latency.js";
 import { overview } from "./overview.js";
 import { link, route } from "./route.js";
+import { followZoom } from "./zoom.js";
 
 /** @import { Snapshot, View } from "./types.js" */
 
 /**
- * A part of `index.html`.
- * @param {string} id
- * @returns {HTMLElement}
- */
-export function part(id) {
-  return /** @type {HTMLElement} */ (document.getElementById(id));
-}
-
-/**
  * @param {string} state One word for the header.
  * @param {string} message For the banner, which is hidden without one.
- * @param {boolean} [stale] Whether the figures on the page are out of date.
+ * @param {"info" | "alarm" | "stale"} [tone] `stale` also greys the figures, as out of date.
  * @returns {void}
  */
-export function announce(state, message, stale = false) {
+export function announce(state, message, tone = "info") {
   fill(part("state"), badge(state));
   fill(part("banner"), message);
   part("banner").hidden = !message;
-  part("banner").dataset.tone = stale ? "alarm" : "info";
-  part("view").classList.toggle("stale", stale);
+  part("banner").dataset.tone = tone;
+  part("view").classList.toggle("stale", tone === "stale");
 }
 
 /** @type {{place: string, view?: View}} */
 let shown = { place: "" };
 
 /**
+ * For a loop that exists, but whose figures have not come.
+ * @returns {View}
+ */
+function waiting() {
+  return { root: note("There are no figures for this loop yet."), show() {} };
+}
+
+/**
  * @param {Snapshot} snapshot
- * @param {boolean} live
  * @returns {void}
  */
-export function render(snapshot, live) {
+export function render(snapshot) {
   const { view, loop } = route();
   const names = snapshot.loops.map(([summary]) => summary.name);
-  navigation(view, loop !== null && names.includes(loop) ? loop : (names[0] ?? null), names);
-  const found = view !== "overview" && snapshot.runs[0]?.summary.name === loop;
-  const place = found ? link(view, loop) : "overview";
+  if (view !== "overview" && loop === null && names.length) location.replace(link(view, names[0]));
+  const exists = loop !== null && names.includes(loop);
+  navigation(view, exists ? loop : (names[0] ?? null), names);
+  const summary = snapshot.runs[0]?.summary;
+  const kind =
+    view === "overview" || !exists ? "overview" : summary?.name === loop ? view : "waiting";
+  const place = kind === "overview" ? kind : link(kind, loop);
   if (place !== shown.place) {
     shown.view?.destroy?.();
-    shown = { place, view: found ? { latency, control }[view]() : overview(live) };
+    shown = { place, view: { overview, latency, control, waiting }[kind]() };
     part("view").replaceChildren(shown.view?.root ?? "");
-    document.title = found ? `${loop} · recede` : "recede";
+    document.title = kind === "overview" ? "recede" : `${loop} · recede`;
   }
+  const hasCharts = kind === view && kind !== "overview";
+  followZoom(hasCharts ? `${summary.epoch_ms} ${loop}` : "", () => render(snapshot));
   shown.view?.show(snapshot);
 }
 
@@ -71,7 +76,7 @@ function navigation(view, loop, names) {
   });
   fill(part("tabs"), ...tabs);
   const chooser = /** @type {HTMLSelectElement} */ (part("loop"));
-  fill(chooser, ...names.map((name) => element("option", { value: name }, name)));
+  fill(chooser, ...names.map((name) => element("option", { value: name, "data-key": name }, name)));
   if (chooser.value !== loop) chooser.value = loop ?? "";
   chooser.hidden = view === "overview";
   chooser.onchange = () => (location.hash = link(view, chooser.value));

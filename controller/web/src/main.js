@@ -1,7 +1,8 @@
 // One page serves as the live dashboard and, with runs embedded, as a report.
 
+import { part } from "./dom.js";
 import { prefix } from "./format.js";
-import { announce, part, render } from "./frame.js";
+import { announce, render } from "./frame.js";
 import { followDaemon } from "./live.js";
 import { link, route } from "./route.js";
 import { look } from "./source.js";
@@ -23,7 +24,7 @@ function showReport(report) {
     ].join(" ⚠ ");
   });
   announce("report", lines.join("\n"));
-  const draw = () => render(look(report, route().loop), false);
+  const draw = () => render(look(report, route().loop));
   onhashchange = draw;
   followTheme(part("theme"), draw);
 }

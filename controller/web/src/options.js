@@ -4,9 +4,10 @@ import { element } from "./dom.js";
 import { colour } from "./marks.js";
 
 /** @import { Axis } from "./axes.js" */
-/** @import { Line } from "./chart.js" */
+/** @import { Line } from "./lines.js" */
 
 const FONT = "11px system-ui, sans-serif";
+const RULER = /** @type {CanvasRenderingContext2D} */ (element("canvas", {}).getContext("2d"));
 
 /**
  * A sample of a line, and some text.
@@ -27,28 +28,54 @@ export function seriesOptions(line) {
   return {
     label: line.label,
     stroke: colour(line.colour),
-    width: 1.5,
+    width: line.wide ? 5 : 1.5,
+    alpha: line.wide ? 0.35 : 1,
     pxAlign: 0,
     dash: line.dashed ? [4 * devicePixelRatio, 3 * devicePixelRatio] : undefined,
     paths: line.stepped ? uPlot.paths.stepped?.({ align: 1 }) : undefined,
-    // One point makes no line.
-    points: { size: 4, show: (plot) => plot.data[0].length === 1 },
+    points: { size: 4, fill: colour(line.colour), show: false, filter: lonePoints },
   };
 }
 
 /**
+ * A point with a hole on either side makes no line.
+ * @param {uPlot} plot
+ * @param {number} series
+ * @returns {number[] | null}
+ */
+function lonePoints(plot, series) {
+  const y = plot.data[series];
+  const own = [...y.keys()].filter((i) => y[i] !== undefined);
+  const isDrawn = (/** @type {number} */ place) => typeof y[own[place]] === "number";
+  const lone = own.filter(
+    (_, place) => isDrawn(place) && !isDrawn(place - 1) && !isDrawn(place + 1),
+  );
+  return lone.length ? lone : null;
+}
+
+/**
+ * @param {string[] | null} texts
+ * @returns {number} The pixels of the widest.
+ */
+function widest(texts) {
+  RULER.font = FONT;
+  return Math.ceil(Math.max(0, ...(texts ?? []).map((text) => RULER.measureText(text).width)));
+}
+
+/**
  * @param {Axis} axis
- * @param {number} size Pixels for the values.
- * @param {number} space The fewest pixels between two values.
+ * @param {boolean} isBelow Whether it runs below the chart, or else beside it.
  * @returns {uPlot.Axis}
  */
-export function axisOptions({ label, format, splits, steps }, size, space) {
+export function axisOptions({ label, format, splits, steps }, isBelow) {
   return {
     ...(label && { label, labelSize: 14, labelFont: FONT }),
     ...(splits && { splits: (_, __, min, max) => splits(min, max), filter: (_, all) => all }),
     ...(steps && { incrs: steps }),
-    size,
-    space,
+    size: isBelow ? 24 : (_, texts) => Math.max(56, widest(texts) + 10),
+    space: isBelow
+      ? (_, __, ___, max) => Math.max(60, widest([format(Math.round(max) + 0.25)]) + 16)
+      : 22,
     font: FONT,
     stroke: colour("muted"),
     grid: { stroke: colour("grid"), width: 1 },

@@ -8,25 +8,15 @@ import { link } from "./route.js";
 
 const HEADINGS = ["Loop", "State", "Last tick", "Sample time", "Rate", "Ticks", "p99", "Fallbacks"];
 
-/**
- * @param {Summary} summary
- * @returns {string}
- */
-export function stateOf({ plant, rate }) {
-  if (plant === null) return "no plant";
-  return rate > 0 ? "running" : "silent";
-}
-
-/**
- * @param {boolean} live
- * @returns {View}
- */
-export function overview(live) {
+/** @returns {View} */
+export function overview() {
   const body = element("div", { class: "scroll overview" });
   /** @type {(summary: Summary, label: string) => (Node | string)[]} */
   const row = (summary, label) => [
     element("a", { href: link("control", summary.name) }, label + summary.name),
-    badge(live ? stateOf(summary) : "recorded"),
+    badge(
+      summary.state ?? { true: "passed", false: "failed", null: "recorded" }[`${summary.passed}`],
+    ),
     summary.status ? badge(summary.status) : "–",
     duration(summary.sample_time * 1e9),
     rate(summary.rate),
@@ -42,7 +32,8 @@ export function overview(live) {
     root: panel("Loops", body),
     show({ loops }) {
       const rows = loops.flatMap((runs) => runs.map((summary, i) => row(summary, prefix(runs, i))));
-      fill(body, rows.length ? table(HEADINGS, rows) : note("There are no loops."));
+      const keys = loops.flatMap((runs) => runs.map(({ name }, i) => prefix(runs, i) + name));
+      fill(body, rows.length ? table(HEADINGS, rows, keys) : note("There are no loops."));
     },
   };
 }

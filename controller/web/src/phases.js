@@ -1,7 +1,7 @@
 // Where the time goes: on average, and in the slowest ticks.
 
 import { badge, element, note, table } from "./dom.js";
-import { count, duration, prefix } from "./format.js";
+import { count, duration, prefix, seconds } from "./format.js";
 
 /** @import { Detail, Phase } from "./types.js" */
 
@@ -13,6 +13,15 @@ const PHASES = [
   ["fallback", "fallback", "bad"],
   ["reply", "reply", "orange"],
 ];
+
+/** @type {Intl.DateTimeFormatOptions} */
+const CLOCK = {
+  hour: "2-digit",
+  minute: "2-digit",
+  second: "2-digit",
+  fractionalSecondDigits: 3,
+  hourCycle: "h23",
+};
 
 /**
  * @param {Detail[]} runs
@@ -44,6 +53,8 @@ export function phaseTable(runs) {
 export function slowestTables(runs) {
   const headings = [
     "Tick",
+    "Time",
+    "Clock",
     "Status",
     "Total",
     ...PHASES.map(([, label]) => label),
@@ -53,6 +64,8 @@ export function slowestTables(runs) {
   return runs.map(({ slowest }, i) => {
     const rows = slowest.map((tick) => [
       prefix(runs, i) + count(tick.tick),
+      seconds(tick.time, tick.time),
+      new Date(tick.arrival_ms).toLocaleTimeString(undefined, CLOCK),
       badge(tick.status),
       element("b", {}, duration(tick.total_ns)),
       ...PHASES.map(([phase]) => duration(tick[`${phase}_ns`] || null)),

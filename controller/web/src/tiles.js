@@ -2,6 +2,7 @@
 
 import { element } from "./dom.js";
 import { count, duration, prefix, rate } from "./format.js";
+import { verdicts } from "./verdict.js";
 
 /** @import { Detail } from "./types.js" */
 
@@ -17,9 +18,14 @@ export function deadline(run) {
 /** @type {[label: string, meaning: string, value: (run: Detail) => string][]} */
 const FIGURES = [
   ["Ticks", "Measurements answered", (run) => count(run.summary.counts.ticks)],
-  ["Rate", "Ticks per second of wall-clock time", (run) => rate(run.summary.rate)],
+  [
+    "Rate",
+    "Ticks per second: by the wall clock, or by the plant's time in a recorded lockstep run",
+    (run) => rate(run.summary.rate),
+  ],
   ["Tick p50", "The median time in the daemon", (run) => duration(run.latency.total.p50)],
   ["Tick p99", "99% of ticks were this fast", (run) => duration(run.latency.total.p99)],
+  ["Tick p99.9", "99.9% of ticks were this fast", (run) => duration(run.latency.total.p999)],
   ["Tick max", "The slowest tick", (run) => duration(run.latency.total.max)],
   ["Deadline", "The time budget, or else the sample time", (run) => duration(deadline(run))],
 ];
@@ -35,6 +41,7 @@ const TROUBLES = [
     "Damaged frames, overruns and missed ticks on the serial link",
     ({ link }) => link && link.damaged_frames + link.overruns + link.missed_ticks,
   ],
+  ["Missed", "Ticks of the plant whose measurement never came", (run) => run.summary.counts.missed],
   ["Unobserved", "Ticks whose telemetry was dropped", (run) => run.summary.counts.lost],
 ];
 
@@ -42,7 +49,7 @@ const TROUBLES = [
  * @param {Detail[]} runs
  * @returns {HTMLElement[]}
  */
-export function tiles(runs) {
+function tiles(runs) {
   /** @type {(label: string, title: string, values: string[], alarms?: boolean[]) => HTMLElement} */
   const tile = (label, title, values, alarms) => {
     const lines = values.map((value, i) =>
@@ -62,4 +69,13 @@ export function tiles(runs) {
       return tile(label, title, counts.map(count), counts.map(Boolean));
     }),
   ];
+}
+
+/**
+ * What stands above the charts.
+ * @param {Detail[]} runs
+ * @returns {HTMLElement[]}
+ */
+export function headline(runs) {
+  return [...verdicts(runs), element("dl", { class: "tiles" }, ...tiles(runs))];
 }

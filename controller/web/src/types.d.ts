@@ -2,12 +2,20 @@
 
 export type Column = (number | null)[];
 export type Phase = "estimate" | "update" | "solve" | "fallback" | "reply";
+export type Kind = "outputs" | "inputs" | "states";
+export type Trace = "values" | "reference" | "overridden" | "readings" | "truth";
 
 export interface Summary {
   name: string;
   revision: number;
   sample_time: number;
   plant: string | null;
+  /** `null` in a report. */
+  state: "running" | "silent" | "plant lost" | "no plant" | null;
+  /** Seconds, if the plant is overdue. */
+  silence: number | null;
+  epoch_ms: number;
+  passed: boolean | null;
   real_time: boolean;
   status: string | null;
   tick: number | null;
@@ -19,18 +27,22 @@ export interface Summary {
   >;
 }
 
-export interface Distribution extends Record<"mean" | "p50" | "p99" | "max", number | null> {
+export interface Distribution extends Record<
+  "mean" | "p50" | "p99" | "p999" | "max",
+  number | null
+> {
   count: number;
   curve: [percentile: number, value: number][];
 }
 
-export interface Signal {
+export interface Signal extends Partial<Record<Trace, Column>> {
   name: string;
   min: number | null;
   max: number | null;
   values: Column;
-  reference?: Column;
-  readings?: Column;
+  /** Each value's index into `time`, unless there is one for every time, and the line's breaks. */
+  places: Partial<Record<Trace, { at: number[] | null; breaks: number[] }>>;
+  limits: { side: "min" | "max"; value: number; text: string; from: number; to: number }[];
   ahead: Column;
 }
 
@@ -40,11 +52,15 @@ export interface Span {
   first_tick: number;
   last_tick: number;
   status: string;
+  /** Those that it concerns, unless it concerns all. */
+  signals: string[];
   text: string;
 }
 
 export interface SlowTick extends Record<`${Phase | "total"}_ns`, number> {
   tick: number;
+  time: number;
+  arrival_ms: number;
   status: string;
   iterations: number;
   doing: string;
@@ -54,20 +70,30 @@ export interface Detail {
   summary: Summary;
   budget_ns: number | null;
   latency: Record<Phase | "total" | "jitter" | "round_trip", Distribution>;
-  history: { time: number[] } & Record<
-    "p50" | "p99" | "max" | "iterations" | "iterations_max" | "deadline" | "link_errors",
-    Column
-  >;
+  history: Record<
+    "time" | "start" | "tick" | "first_tick" | "ticks" | "stretch" | "first_stretch",
+    number[]
+  > &
+    Record<
+      "p50" | "p99" | "max" | "iterations" | "iterations_max" | "deadline" | "link_errors",
+      Column
+    >;
   link: Record<"damaged_frames" | "overruns" | "missed_ticks", number> | null;
   slowest: SlowTick[];
   signals: {
     time: number[];
+    tick: number[];
     ahead_time: number[];
     ticks_per_point: number;
-    is_estimated: boolean;
-  } & Record<"outputs" | "inputs" | "states", Signal[]>;
+    is_estimated: boolean | null;
+  } & Record<Kind, Signal[]>;
   spans: Span[];
   spans_omitted: number;
+  events: Span[];
+  events_omitted: number;
+  is_simulated: boolean;
+  /** `null` unless a simulation ran to its end. */
+  conditions: { name: string; passed: boolean; finding: string }[] | null;
 }
 
 /** One recording in a report. */

@@ -2,3 +2,4 @@
 
 import "./live.js";
 import "./report.js";
+import "./using.js";

@@ -1,8 +1,15 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { HOSTILE, addresses, open, points, satellite, screenshot, start } from "./support.js";
-
-const ANYWHERE = ["--listen", "127.0.0.1:0", "--http", "127.0.0.1:0"];
+import {
+  ANYWHERE,
+  HOSTILE,
+  addresses,
+  open,
+  points,
+  satellite,
+  screenshot,
+  start,
+} from "./support.js";
 
 test("the charts follow a plant, and the page says when it or the daemon is gone", async (t) => {
   const config = satellite("live.toml");
@@ -24,7 +31,7 @@ test("the charts follow a plant, and the page says when it or the daemon is gone
   assert.ok(ahead.at(-1)[0] > later.at(-1)[0]);
   assert.equal((await points(page, "pointing · output", "reference"))[0][1], 1);
   assert.match(
-    await page.locator(".spans").innerText(),
+    await page.locator(".spans").first().innerText(),
     /infeasible.*deflection.*0\.47.*least.violation/s,
   );
   await screenshot(page, "live-control");
@@ -57,16 +64,17 @@ test("a token is asked for, and names stay text", async (t) => {
   start(t, "recede-sim", [config, "--connect", grpc], env);
   const { page, problems } = await open(t, url);
   const submit = async (text) => {
-    await page.locator("#token").fill(text);
+    await page.locator("#token:focus").fill(text);
     await page.keyboard.press("Enter");
   };
   await submit("wrong");
   await page.getByText("refused that token").waitFor();
-  await submit(token);
+  await submit("x".repeat(100_000));
+  await submit(`\u00A0 ${token.slice(0, 9)} ${token.slice(9)}\u200B`);
   await page.getByRole("link", { name: "satellite" }).click();
   const [initial] = await points(page, `${HOSTILE} · state`, "measured", 240);
   assert.deepEqual(initial, [0, -0.45]);
-  assert.ok((await page.locator(".spans").innerText()).includes(HOSTILE));
+  assert.ok((await page.locator(".spans").first().innerText()).includes(HOSTILE));
   assert.equal(await page.locator("img").count(), 0);
   assert.deepEqual(
     problems.filter((text) => !text.includes("401")),

@@ -33,6 +33,7 @@ after(async () => {
   rmSync(folder, { recursive: true });
 });
 
+export const ANYWHERE = ["--listen", "127.0.0.1:0", "--http", "127.0.0.1:0"];
 export const HOSTILE = "</script><img src=x onerror=alert(1)>&amp;";
 export const scratch = (name) => join(folder, name);
 
@@ -87,6 +88,21 @@ export async function open(test, url) {
   page.on("request", (request) => {
     if (![url, "data:"].some((own) => request.url().startsWith(own))) problems.push(request.url());
   });
+  // Keeps what each chart wrote since it was last cleared, with its left and right edges.
+  await page.addInitScript(() => {
+    const { clearRect, fillText } = CanvasRenderingContext2D.prototype;
+    CanvasRenderingContext2D.prototype.clearRect = function (...place) {
+      this.canvas.texts = [];
+      clearRect.apply(this, place);
+    };
+    CanvasRenderingContext2D.prototype.fillText = function (text, x, y) {
+      const { width } = this.measureText(text);
+      const left = x - width * ({ right: 1, center: 0.5 }[this.textAlign] ?? 0);
+      if (this.getTransform().isIdentity)
+        this.canvas.texts?.push({ text, left, right: left + width });
+      fillText.call(this, text, x, y);
+    };
+  });
   await page.goto(url);
   return { page, problems };
 }
@@ -107,6 +123,20 @@ export async function points(page, title, label, least = 1) {
     { polling: 100 },
   );
   return found.jsonValue();
+}
+
+export const chart = (page, title) =>
+  page.locator(".panel", { has: page.getByRole("heading", { name: title, exact: true }) });
+
+/** The labels on a chart, by their text, once it has `wanted`. */
+export async function labels(page, title, wanted) {
+  const canvas = await chart(page, title).locator("canvas").elementHandle();
+  await page.waitForFunction(
+    ([canvas, wanted]) => canvas.texts?.some(({ text }) => text === wanted),
+    [canvas, wanted],
+  );
+  const texts = await canvas.evaluate((canvas) => canvas.texts);
+  return Object.fromEntries(texts.map((label) => [label.text, label]));
 }
 
 /** Saves a picture, if RECEDE_SCREENSHOTS names a folder. */

@@ -1,28 +1,33 @@
 //! Latency and effort over time.
 
-use std::collections::BTreeMap;
+use std::{
+    collections::{BTreeMap, VecDeque},
+    mem,
+};
 
 use recede_proto::v1::Status;
 
-use super::{
-    Window,
-    distribution::Distribution,
-    series::{Bucket, Series},
-};
+use super::{Window, distribution::Distribution, timeline::Moment};
 use crate::telemetry::{Tick, Timing};
 
-const BUCKETS: usize = 300;
-/// A recent bucket is a second long, unless that is too few ticks for percentiles.
-const FEWEST_TICKS: u64 = 10;
+const INTERVALS: usize = 300;
+/// A recent interval is a second long, unless that is too few ticks for percentiles.
+const FEWEST_TICKS: f64 = 10.0;
 
-pub(super) struct History(Series<Interval>);
+pub(super) struct History {
+    window: Window,
+    /// The most seconds that an interval covers. A whole run doubles it when it needs room.
+    length: f64,
+    intervals: VecDeque<Interval>,
+}
 
 /// The chart's columns, by name.
 pub(super) type Columns = BTreeMap<&'static str, Vec<f64>>;
 
 #[derive(Default)]
 struct Interval {
-    time: f64,
+    first: Moment,
+    last: Moment,
     /// Gives way to `closed`, which is far smaller.
     total: Option<Distribution>,
     closed: [Option<u64>; 3],
@@ -42,14 +47,73 @@ struct Sums {
 }
 
 impl History {
-    pub(super) fn new(window: Window, sample_time: f64) -> Self {
-        let stride = (sample_time.recip().round() as u64).max(FEWEST_TICKS);
-        Self(Series::new(window, BUCKETS, stride))
+    pub(super) fn new(window: Window) -> Self {
+        Self {
+            window,
+            length: 0.0,
+            intervals: VecDeque::new(),
+        }
     }
 
-    pub(super) fn add(&mut self, time: f64, tick: &Tick, jitter: Option<u64>, link_errors: f64) {
-        let interval = self.0.next(Interval::default);
-        interval.time = time;
+    /// The interval of a tick. One that `is_first` of its plant begins a new one.
+    fn interval(&mut self, at: Moment, sample_time: f64, is_first: bool) -> &mut Interval {
+        if self.window == Window::Recent {
+            self.length = sample_time * sample_time.recip().round().max(FEWEST_TICKS);
+        } else if self.intervals.is_empty() {
+            self.length = sample_time;
+        }
+        // Times are multiples of the sample time, but for rounding.
+        let slack = sample_time / 2.0;
+        let fits = |history: &Self| {
+            let last = history.intervals.back().filter(|_| !is_first);
+            last.is_some_and(|last| at.time + slack - last.first.time < history.length)
+        };
+        if !fits(self) {
+            self.make_room(at.time, slack);
+        }
+        if !fits(self) {
+            self.intervals.push_back(Interval {
+                first: at,
+                ..Interval::default()
+            });
+        }
+        self.intervals.back_mut().expect("there is one now")
+    }
+
+    fn make_room(&mut self, now: f64, slack: f64) {
+        let is_full = self.intervals.len() >= INTERVALS;
+        if self.window == Window::Recent {
+            self.intervals
+                .back_mut()
+                .into_iter()
+                .for_each(Interval::close);
+            let oldest = now - self.length * INTERVALS as f64;
+            let old = self.intervals.partition_point(|it| it.last.time < oldest);
+            self.intervals.drain(..old.max(is_full.into()));
+        } else if is_full {
+            // Joining by time, not in pairs, moves no tick across a long gap.
+            self.length *= 2.0;
+            for later in mem::take(&mut self.intervals) {
+                match self.intervals.back_mut() {
+                    Some(it) if later.last.time + slack - it.first.time < self.length => {
+                        it.absorb(later);
+                    }
+                    _ => self.intervals.push_back(later),
+                }
+            }
+        }
+    }
+
+    pub(super) fn add(
+        &mut self,
+        at: Moment,
+        is_first: bool,
+        tick: &Tick,
+        jitter: Option<u64>,
+        link_errors: f64,
+    ) {
+        let interval = self.interval(at, tick.config.sample_time(), is_first);
+        interval.last = at;
         (interval.total.get_or_insert_default()).record(Some(tick.timing.total_ns));
         interval.sums.add(&Sums {
             ticks: 1.0,
@@ -68,7 +132,7 @@ impl History {
             .row()
             .map(|(name, _)| (name, Vec::new()));
         let mut columns: Columns = names.collect();
-        for (name, value) in self.0.buckets.iter().flat_map(Interval::row) {
+        for (name, value) in self.intervals.iter().flat_map(Interval::row) {
             columns.entry(name).or_default().push(value);
         }
         columns
@@ -85,7 +149,13 @@ impl Interval {
         let ([p50, p99, max], sums) = (self.percentiles().map(number), &self.sums);
         let means = sums.parts.map(|part| (part / sums.ticks).round());
         let named = [
-            ("time", self.time),
+            ("time", self.last.time),
+            ("start", self.first.time),
+            ("tick", self.last.tick as f64),
+            ("first_tick", self.first.tick as f64),
+            ("first_stretch", self.first.stretch.into()),
+            ("stretch", self.last.stretch.into()),
+            ("ticks", sums.ticks),
             ("p50", p50),
             ("p99", p99),
             ("max", max),
@@ -98,11 +168,9 @@ impl Interval {
         ];
         Timing::PARTS.into_iter().zip(means).chain(named)
     }
-}
 
-impl Bucket for Interval {
     fn absorb(&mut self, later: Self) {
-        self.time = later.time;
+        self.last = later.last;
         self.sums.add(&later.sums);
         if let Some((total, other)) = self.total.as_mut().zip(later.total) {
             total.absorb(&other);

@@ -36,7 +36,7 @@ impl Overview {
             let length = Duration::from_nanos(last.saturating_sub(first));
             for (measure, distribution) in &view.latency {
                 let tag = format!("{}.{measure}", utf8_percent_encode(name, ESCAPED));
-                log.write_histogram(&distribution.histogram, offset, length, Tag::new(&tag))?;
+                log.write_histogram(&distribution.histogram(), offset, length, Tag::new(&tag))?;
             }
         }
         Ok(text)

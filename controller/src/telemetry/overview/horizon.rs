@@ -4,17 +4,28 @@ use recede_proto::v1::{PredictedStage, Status};
 
 use crate::{prediction::Origin, regulator::measured, telemetry::Tick};
 
-/// The outputs, states, inputs, references and sensor readings at a tick, with NaN for what is
-/// unknown.
-pub(super) fn now(tick: &Tick) -> Vec<f64> {
+/// The signals at a tick, with NaN for what is unknown.
+pub(super) struct Now {
+    /// The outputs, states and inputs.
+    pub(super) values: Vec<f64>,
+    pub(super) reference: Vec<f64>,
+    /// The plant's reference, if an operator's is in force.
+    pub(super) overridden: Vec<f64>,
+    pub(super) readings: Vec<f64>,
+}
+
+pub(super) fn now(tick: &Tick) -> Now {
     let model = tick.config.model();
     let input = fitted(&tick.command.input, model.inputs());
     let stage = roll_out(tick, &input).into_iter().next();
-    let mut row = row(tick, &stage.unwrap_or_default(), &input);
-    row.extend(fitted(usable(tick, tick.reference()), model.outputs()));
-    let readings = usable(tick, &tick.measurement.measured);
-    row.extend(fitted(readings, measured(&tick.config)));
-    row
+    let overridden = (tick.operator_reference()).map_or(&[][..], |_| &tick.measurement.reference);
+    let readings = &tick.measurement.measured;
+    Now {
+        values: row(tick, &stage.unwrap_or_default(), &input),
+        reference: fitted(usable(tick, tick.reference()), model.outputs()),
+        overridden: fitted(usable(tick, overridden), model.outputs()),
+        readings: fitted(usable(tick, readings), measured(&tick.config)),
+    }
 }
 
 /// The outputs, states and inputs from the tick on. The last row has the state that the plan ends

@@ -1,21 +1,24 @@
 //! Records, summed up for the dashboard and the report. It has no socket and no file, and its memory
 //! does not grow with the ticks.
-//!
-//! Its `time` is the plant's: the tick's count times the sample time, kept rising when the count
-//! starts again.
 
+mod charts;
 mod distribution;
+mod events;
+mod fallbacks;
 mod history;
 mod hlog;
 mod horizon;
-mod series;
+mod pulse;
 mod signals;
 mod slowest;
 mod spans;
 mod summary;
 #[cfg(test)]
 mod tests;
+mod timeline;
+mod trace;
 mod view;
+mod words;
 
 use std::{collections::BTreeMap, sync::Arc};
 
@@ -57,7 +60,7 @@ impl Overview {
             _ => return (self.views.get_mut(name)).map_or((), |view| view.observe(record)),
         };
         let view = self.views.entry(name.clone());
-        let view = view.or_insert_with(|| View::new(config, self.window));
+        let view = view.or_insert_with(|| View::new(config, self.window, record.time_ns));
         view.adopt(revision, config);
         view.observe(record);
     }

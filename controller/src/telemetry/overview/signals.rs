@@ -1,126 +1,151 @@
-//! Outputs, states and inputs over time. Where ticks share a bucket, its lowest and highest values
-//! stand for them, so that no peak is thinned away.
+//! Outputs, states and inputs over time, with the limits that held at each tick.
+
+use std::{collections::BTreeMap, mem, sync::Arc};
 
 use recede_mpc::{Config, Signal};
+use recede_proto::v1::{Status, TruthRecord};
 use serde::Serialize;
 
 use super::{
     Window, horizon,
-    series::{Bucket, Series},
+    timeline::Moment,
+    trace::{Trace, recent_seconds},
 };
-use crate::telemetry::Tick;
+use crate::{regulator::measurement, telemetry::Tick};
 
-const BUCKETS: usize = 1000;
-/// The recent buckets cover at least this many seconds.
-const RECENT: f64 = 20.0;
-const KINDS: [Signal; 3] = [Signal::Output, Signal::State, Signal::Input];
+pub(super) const KINDS: [Signal; 3] = [Signal::Output, Signal::State, Signal::Input];
 
-pub(super) struct Signals(Series<Extremes>);
-
-/// The first and last tick of a bucket, and each signal's two extremes in the order that they came.
-#[derive(Default)]
-struct Extremes {
-    ends: [(f64, u64); 2],
-    values: Vec<[f64; 2]>,
-}
-
-#[derive(Serialize)]
-pub(super) struct Charts {
-    time: Vec<f64>,
-    tick: Vec<u64>,
-    ticks_per_point: u64,
-    /// Whether the values of outputs and states are the estimator's.
-    is_estimated: bool,
-    outputs: Vec<Chart>,
-    states: Vec<Chart>,
-    inputs: Vec<Chart>,
-    ahead_time: Vec<f64>,
-}
-
-#[derive(Serialize)]
-struct Chart {
-    name: String,
-    min: f64,
-    max: f64,
-    values: Vec<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    reference: Option<Vec<f64>>,
+/// What a chart may draw of its signal.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Line {
+    /// As measured, estimated or commanded.
+    Values,
+    /// The one in force.
+    Reference,
+    /// The plant's reference, while an operator's is in force.
+    Overridden,
     /// What the signal's sensor read, if an estimator has one on it.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    readings: Option<Vec<f64>>,
-    ahead: Vec<f64>,
+    Readings,
+    /// What a simulated plant really did, or took as its input.
+    Truth,
+    Min,
+    Max,
+}
+
+#[derive(Clone)]
+pub(super) struct Traces {
+    pub(super) kind: Signal,
+    pub(super) name: String,
+    /// Each begins with its first known value.
+    pub(super) lines: Vec<(Line, Trace)>,
+}
+
+#[derive(Clone)]
+pub(super) struct Signals {
+    window: Window,
+    /// That of the latest tick.
+    pub(super) config: Arc<Config>,
+    /// The signals of `config` in the order of [`KINDS`], then those that only earlier configs had.
+    pub(super) all: Vec<Traces>,
+    /// Whether any tick had no estimator, and whether any had one.
+    pub(super) estimators: [bool; 2],
+}
+
+/// Each signal of a config, with its index among those of its kind.
+pub(super) fn signals_of(config: &Config) -> impl Iterator<Item = (Signal, usize)> {
+    let indices = |kind| (0..config.model().names(kind).len()).map(move |index| (kind, index));
+    KINDS.into_iter().flat_map(indices)
 }
 
 impl Signals {
-    pub(super) fn new(window: Window, sample_time: f64) -> Self {
-        let stride = (RECENT / sample_time / BUCKETS as f64).ceil() as u64;
-        Self(Series::new(window, BUCKETS, stride.max(1)))
-    }
-
-    pub(super) fn add(&mut self, time: f64, tick: &Tick) {
-        self.0.next(Extremes::default).absorb(Extremes {
-            ends: [(time, tick.measurement.tick); 2],
-            values: horizon::now(tick).iter().map(|&value| [value; 2]).collect(),
-        });
-    }
-
-    /// All ticks that were added had the signals of `config`, and `last` is the latest of them.
-    pub(super) fn charts(&self, config: &Config, last: Option<&Tick>) -> Charts {
-        let points = || {
-            self.0.buckets.iter().flat_map(|bucket| {
-                let count = 1 + usize::from(bucket.ends[0] != bucket.ends[1]);
-                (0..count).map(move |end| (bucket, end))
-            })
+    pub(super) fn new(config: &Arc<Config>, window: Window) -> Self {
+        let mut signals = Self {
+            window,
+            config: config.clone(),
+            all: Vec::new(),
+            estimators: [false; 2],
         };
-        let column = |at: usize| points().map(|(of, end)| of.values[at][end]).collect();
-        let (time, tick): (Vec<_>, _) = points().map(|(of, end)| of.ends[end]).unzip();
-        let ahead = last.map(horizon::ahead).unwrap_or_default();
-        let now = time.last().copied().unwrap_or_default();
-        let width: usize = (KINDS.iter().map(|&kind| config.model().names(kind).len())).sum();
+        signals.adopt(config);
+        signals
+    }
+
+    /// A signal goes on under its name.
+    pub(super) fn adopt(&mut self, config: &Arc<Config>) {
+        let old = mem::take(&mut self.all).into_iter();
+        let mut old: BTreeMap<_, _> =
+            (old.map(|it| ((it.kind.name(), it.name.clone()), it))).collect();
+        for (kind, index) in signals_of(config) {
+            let (name, lines) = (config.model().names(kind)[index].clone(), Vec::new());
+            let known = old.remove(&(kind.name(), name.clone()));
+            self.all.push(known.unwrap_or(Traces { kind, name, lines }));
+        }
+        (self.all).extend(old.into_values().filter(|it| !it.lines.is_empty()));
+        self.config = config.clone();
+    }
+
+    pub(super) fn add(&mut self, at: Moment, tick: &Tick) {
+        let config = &tick.config;
+        if !Arc::ptr_eq(&self.config, config) {
+            self.adopt(config);
+        }
+        self.estimators[usize::from(config.estimator().is_some())] = true;
+        let now = horizon::now(tick);
+        let sent = measurement(&tick.measurement, None).limits;
+        // The limits of an unusable measurement may be what is wrong with it.
+        let is_doubtful =
+            tick.command.status() == Status::Invalid && tick.measurement.limits.is_some();
         let sensors = config.estimator().map_or(&[][..], |it| it.sensors());
-        let first_sensor = width + config.model().outputs().len();
-        let mut columns = 0..;
-        let [outputs, states, inputs] = KINDS.map(|kind| {
-            let (names, limits) = (config.model().names(kind), config.limits(kind));
-            let charts = (0..names.len()).zip(&mut columns).map(|(index, at)| Chart {
-                name: names[index].clone(),
-                min: limits.min()[index],
-                max: limits.max()[index],
-                values: column(at),
-                reference: (kind == Signal::Output).then(|| column(width + index)),
-                readings: (sensors.iter().position(|&on| on == (kind, index)))
-                    .map(|sensor| column(first_sensor + sensor)),
-                ahead: ahead.iter().map(|row| row[at]).collect(),
-            });
-            charts.collect()
-        });
-        let ahead_time = (0..ahead.len()).map(|stage| now + stage as f64 * config.sample_time());
-        Charts {
-            ahead_time: ahead_time.collect(),
-            time,
-            tick,
-            ticks_per_point: self.0.stride.div_ceil(2),
-            is_estimated: config.estimator().is_some(),
-            outputs,
-            states,
-            inputs,
+        for (column, (kind, index)) in signals_of(config).enumerate() {
+            let mut add = |line, value| self.add_to(column, line, at, value);
+            add(Line::Values, now.values[column]);
+            if kind == Signal::Output {
+                add(Line::Reference, now.reference[index]);
+                add(Line::Overridden, now.overridden[index]);
+            }
+            if let Some(sensor) = sensors.iter().position(|&on| on == (kind, index)) {
+                add(Line::Readings, now.readings[sensor]);
+            }
+            // The first stage at which the controller can move the signal.
+            let is_moved_now = kind == Signal::Input
+                || kind == Signal::Output && config.model().has_feedthrough(index);
+            let limits = config.limits_in_force(&sent, kind, usize::from(!is_moved_now), index);
+            for (line, limit) in [Line::Min, Line::Max].into_iter().zip(limits) {
+                add(line, if is_doubtful { f64::NAN } else { limit });
+            }
+        }
+        if self.window == Window::Recent {
+            self.forget_before(at.time - recent_seconds(config.sample_time()));
         }
     }
-}
 
-impl Bucket for Extremes {
-    fn absorb(&mut self, later: Self) {
-        if self.values.is_empty() {
-            return *self = later;
-        }
-        self.ends[1] = later.ends[1];
-        for (pair, [c, d]) in self.values.iter_mut().zip(later.values) {
-            let all = [pair[0], pair[1], c, d];
-            let known = (0..4).filter(|&at| !all[at].is_nan());
-            let order = |&a: &usize, &b: &usize| all[a].total_cmp(&all[b]);
-            if let Some((low, high)) = known.clone().min_by(order).zip(known.max_by(order)) {
-                *pair = [all[low.min(high)], all[low.max(high)]];
+    pub(super) fn add_truth(&mut self, at: Moment, truth: &TruthRecord) {
+        let values = truth.output.iter().chain(&truth.state).chain(&truth.input);
+        if values.clone().count() == signals_of(&self.config).count() {
+            for (column, &value) in values.enumerate() {
+                self.add_to(column, Line::Truth, at, value);
             }
+        }
+    }
+
+    fn add_to(&mut self, column: usize, line: Line, at: Moment, value: f64) {
+        let lines = &mut self.all[column].lines;
+        let place = lines.iter().position(|(known, _)| *known == line);
+        if place.is_none() && value.is_finite() {
+            lines.reserve_exact(1);
+            lines.push((line, Trace::new(matches!(line, Line::Min | Line::Max))));
+        }
+        if let Some((_, trace)) = lines.iter_mut().find(|(known, _)| *known == line) {
+            trace.add(at, value, self.window, self.config.sample_time());
+        }
+    }
+
+    fn forget_before(&mut self, time: f64) {
+        for signal in &mut self.all {
+            signal.lines.retain_mut(|(_, trace)| {
+                trace.forget_before(time);
+                !trace.is_empty()
+            });
         }
     }
 }

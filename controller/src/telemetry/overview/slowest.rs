@@ -21,6 +21,8 @@ pub(super) struct Slowest(Vec<Slow>);
 struct Slow {
     tick: u64,
     time: f64,
+    /// When it arrived, in Unix milliseconds.
+    arrival_ms: u64,
     status: String,
     source: String,
     iterations: u32,
@@ -35,7 +37,7 @@ struct Slow {
 
 impl Slowest {
     /// `occasion` says why the tick had no warm start, if it had none.
-    pub(super) fn add(&mut self, time: f64, tick: &Tick, occasion: Option<&str>) {
+    pub(super) fn add(&mut self, time: f64, arrival_ns: u64, tick: &Tick, occasion: Option<&str>) {
         let (timing, command) = (tick.timing, &tick.command);
         let place = (self.0).partition_point(|slow| slow.total_ns >= timing.total_ns);
         if place == KEPT {
@@ -48,6 +50,7 @@ impl Slowest {
         let slow = Slow {
             tick: tick.measurement.tick,
             time,
+            arrival_ms: arrival_ns / 1_000_000,
             status: command.status().to_string(),
             source: command.source().to_string(),
             iterations: command.iterations,

@@ -1,14 +1,10 @@
 //! A loop in one line.
 
-use std::collections::VecDeque;
-
 use recede_proto::v1::Status;
 use serde::Serialize;
 
+use super::pulse::State;
 use crate::telemetry::Tick;
-
-/// The rate is that of this many of the latest ticks.
-const RATE_TICKS: usize = 64;
 
 #[derive(Serialize)]
 pub(super) struct Summary {
@@ -16,6 +12,14 @@ pub(super) struct Summary {
     pub(super) revision: u64,
     pub(super) sample_time: f64,
     pub(super) plant: Option<String>,
+    /// `None` for a run that is over.
+    pub(super) state: Option<State>,
+    /// The seconds since the plant was heard, if it is silent or lost.
+    pub(super) silence: Option<f64>,
+    /// When the loop's time began, in Unix milliseconds. It differs after a restart of the daemon.
+    pub(super) epoch_ms: u64,
+    /// Whether a simulation met its pass conditions. `None` if it has none, or did not end.
+    pub(super) passed: Option<bool>,
     pub(super) real_time: bool,
     pub(super) status: Option<String>,
     pub(super) source: Option<String>,
@@ -57,30 +61,5 @@ impl Counts {
             Status::Invalid => &mut self.invalid,
             _ => &mut self.inaccurate,
         } += 1;
-    }
-}
-
-/// When the latest ticks came.
-#[derive(Default)]
-pub(super) struct Rate(VecDeque<u64>);
-
-impl Rate {
-    pub(super) fn add(&mut self, time_ns: u64) {
-        self.0.drain(..usize::from(self.0.len() == RATE_TICKS));
-        self.0.push_back(time_ns);
-    }
-
-    /// Zero if, by `now`, the plant has been silent for a second and three of its periods.
-    pub(super) fn hertz(&self, now: Option<u64>) -> f64 {
-        let ends = self.0.front().zip(self.0.back());
-        let Some((first, &last)) = ends.filter(|(first, last)| first < last) else {
-            return 0.0;
-        };
-        let period = (last - first) as f64 / (self.0.len() - 1) as f64;
-        let silence = now.map_or(0, |now| now.saturating_sub(last)) as f64;
-        if silence > 1e9 + 3.0 * period {
-            return 0.0;
-        }
-        1e9 / period
     }
 }

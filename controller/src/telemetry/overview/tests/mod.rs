@@ -1,3 +1,7 @@
+mod charts;
+mod events;
+mod pulse;
+
 use recede_mpc::Config;
 use recede_proto::v1::{Command, LinkReport, Measurement, Source, Status};
 use serde_json::{Value, json};
@@ -36,13 +40,34 @@ fn feed(overview: &mut Overview, ticks: std::ops::Range<u64>, edit: impl Fn(&mut
         });
         let mut time_ns = number * 500_000_000;
         edit(&mut tick, &mut time_ns);
-        let (loop_name, event) = ("cart".into(), Event::Tick(tick));
-        overview.observe(&Record {
-            loop_name,
-            time_ns,
-            event,
-        });
+        tell(overview, time_ns, Event::Tick(tick));
     }
+}
+
+fn tell(overview: &mut Overview, time_ns: u64, event: Event) {
+    let loop_name = "cart".into();
+    overview.observe(&Record {
+        loop_name,
+        time_ns,
+        event,
+    });
+}
+
+/// The cart, with some of its text replaced.
+fn cart(old: &str, new: &str) -> Arc<Config> {
+    assert!(CART.contains(old));
+    Arc::new(Config::parse(&CART.replace(old, new), "cart.toml").unwrap())
+}
+
+/// Makes a tick the plant's `count`th, and on time for that.
+fn recount(tick: &mut Tick, time_ns: &mut u64, count: u64) {
+    (tick.measurement.tick, *time_ns) = (count, count * 500_000_000);
+}
+
+/// These fields of each entry of a list.
+fn fields(list: &Value, keys: &[&str]) -> Value {
+    let row = |entry: &Value| Value::from_iter(keys.iter().map(|key| entry[key].clone()));
+    list.as_array().unwrap().iter().map(row).collect()
 }
 
 fn view(window: Window, ticks: u64, edit: impl Fn(&mut Tick, &mut u64)) -> Value {
@@ -63,6 +88,7 @@ fn a_known_run_has_known_percentiles_jitter_and_prediction() {
             "{total}"
         );
     }
+    assert_eq!(total["p999"], 100_000);
     assert_eq!(total["curve"][60], json!([99.99, 100_000]));
     let jitter = &view["latency"]["jitter"];
     assert_eq!(
@@ -137,5 +163,35 @@ fn memory_stops_growing_even_if_every_other_tick_fails() {
         let heap = allocation_counter::measure(|| feed(&mut overview, 4000..8000, fail));
         assert!(heap.bytes_current <= 0, "{heap:?}");
         assert_eq!(json!(overview.detail("cart"))["spans_omitted"], 3800);
+    }
+}
+
+#[test]
+fn an_idle_loop_takes_little_memory() {
+    let (mut overview, config) = (Overview::new(Window::Recent), cart("", ""));
+    let event = Event::Configured {
+        revision: 1,
+        config,
+    };
+    let heap = allocation_counter::measure(|| tell(&mut overview, 0, event));
+    assert!(heap.bytes_max < 20_000, "{heap:?}");
+    assert_eq!(
+        json!(overview.detail("cart"))["signals"]["states"][0]["values"],
+        json!([])
+    );
+}
+
+#[test]
+fn a_miss_stays_on_its_side_of_a_long_gap() {
+    for window in [Window::Recent, Window::Whole] {
+        let view = view(window, 900, |tick, time| match tick.number {
+            502 => tick.command.set_status(Status::Deadline),
+            503.. => recount(tick, time, tick.number + 1000),
+            _ => {}
+        });
+        let column = |name: &str| view["history"][name].as_array().unwrap();
+        let at = column("deadline").iter().position(|it| it == 1.0).unwrap();
+        assert_eq!(column("time")[at], 251.0);
+        assert_ne!(column("stretch")[at], column("stretch")[at + 1]);
     }
 }
