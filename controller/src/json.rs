@@ -5,7 +5,8 @@ use serde_json::value::RawValue;
 /// What Python's `json` writes for floats that JSON lacks.
 const NON_FINITE: [&str; 3] = ["NaN", "Infinity", "-Infinity"];
 
-/// Makes JSON of text with bare `NON_FINITE` words, by putting them in quotes.
+/// Makes JSON of text with bare `NON_FINITE` words, by putting them in quotes. No-break and other
+/// special spaces between values become plain ones.
 pub(crate) fn quote_non_finite(text: &str) -> String {
     let mut json = String::with_capacity(text.len());
     let (mut in_string, mut escaped) = (false, false);
@@ -18,7 +19,11 @@ pub(crate) fn quote_non_finite(text: &str) -> String {
         }
         in_string ^= next == '"' && !escaped;
         escaped = in_string && next == '\\' && !escaped;
-        json.push(next);
+        json.push(if !in_string && !next.is_ascii() && next.is_whitespace() {
+            ' '
+        } else {
+            next
+        });
         rest = &rest[next.len_utf8()..];
     }
     json

@@ -1,37 +1,67 @@
 //! Changes to a config's text. They keep its comments and layout, and check no meaning: that is
 //! left to `Config`, which reads the result as it would any file.
 
+use recede_mpc::Folded;
 use toml_edit::{DocumentMut, Item, Table, TableLike};
 
 /// `config` without the dotted keys in `unset`, and then with the TOML in `patch` merged into it.
 pub(crate) fn apply(config: &str, unset: &[String], patch: &str) -> Result<String, String> {
-    let mut config = parse(config)?;
+    let (mut config, patch) = (Outline::parse(config)?, Outline::parse(patch)?);
     for key in unset {
-        remove(config.as_table_mut(), key).ok_or_else(|| {
+        remove(config.document.as_table_mut(), key).ok_or_else(|| {
             format!("cannot unset {key:.60}: the config has no such key")
                 .replace(char::is_control, " ")
         })?;
     }
-    merge(config.as_table_mut(), parse(patch)?.as_table());
-    Ok(config.to_string())
+    merge(config.document.as_table_mut(), patch.document.as_table());
+    Ok(config.unfold(&patch.unfold(&config.document.to_string())))
 }
 
 /// `config` with its `name` key set.
 pub(crate) fn named(config: &str, name: &str) -> Result<String, String> {
-    let mut document = parse(config)?;
-    if document.get("name").and_then(Item::as_str) == Some(name) {
+    let mut outline = Outline::parse(config)?;
+    if outline.document.get("name").and_then(Item::as_str) == Some(name) {
         return Ok(config.to_owned());
     }
-    document["name"] = toml_edit::value(name);
-    Ok(document.to_string())
+    outline.document["name"] = toml_edit::value(name);
+    Ok(outline.unfold(&outline.document.to_string()))
 }
 
-pub(crate) fn parse(text: &str) -> Result<DocumentMut, String> {
-    text.parse().map_err(|error: toml_edit::TomlError| {
-        let before = text.bytes().take(error.span().unwrap_or_default().start);
-        let line = 1 + before.filter(|&byte| byte == b'\n').count();
-        format!("line {line} is not valid TOML: {:.200}", error.message())
-    })
+/// Whether `patch` has no keys. It fails if that is not TOML.
+pub(crate) fn is_empty(patch: &str) -> Result<bool, String> {
+    Ok(Outline::parse(patch)?.document.is_empty())
+}
+
+/// TOML without its long runs of numbers, which no change looks into.
+struct Outline<'a> {
+    text: &'a str,
+    folded: Folded,
+    document: DocumentMut,
+}
+
+impl<'a> Outline<'a> {
+    fn parse(text: &'a str) -> Result<Self, String> {
+        let folded = Folded::new(text);
+        let document = folded
+            .outline()
+            .parse()
+            .map_err(|error: toml_edit::TomlError| {
+                let before = text
+                    .bytes()
+                    .take(folded.in_text(error.span().unwrap_or_default().start));
+                let line = 1 + before.filter(|&byte| byte == b'\n').count();
+                format!("line {line} is not valid TOML: {:.200}", error.message())
+            })?;
+        Ok(Self {
+            text,
+            folded,
+            document,
+        })
+    }
+
+    fn unfold(&self, edited: &str) -> String {
+        self.folded.unfold(self.text, edited)
+    }
 }
 
 /// Tables merge key by key. Any other value, a list included, replaces the old one whole.
@@ -66,6 +96,20 @@ fn remove(table: &mut dyn TableLike, key: &str) -> Option<Item> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    fn parse(text: &str) -> Result<DocumentMut, toml_edit::TomlError> {
+        text.parse()
+    }
+
+    #[test]
+    fn long_lists_of_the_config_and_of_the_patch_come_through_whole() {
+        let list = |from: u32| format!("{:?}", Vec::from_iter(from..from + 500));
+        let config = format!("kept = {}\nchanged = {}\n", list(0), list(1));
+        let patched = apply(&config, &[], &format!("changed = {}", list(2))).unwrap();
+        assert_eq!(patched, config.replace(&list(1), &list(2)));
+        let refusal = is_empty(&format!("a = {}\nb", list(0).replace(' ', "\n")));
+        assert!(refusal.unwrap_err().starts_with("line 501 "));
+    }
 
     #[test]
     fn comments_and_other_keys_stay() {

@@ -26,5 +26,9 @@ pub(crate) fn read(path: &Path, max_mebibytes: u64, what: &str) -> Result<String
             "has zero bytes, as UTF-16 without a byte-order mark does: save it as UTF-8".into(),
         );
     }
-    Ok(text.trim_start_matches('\u{feff}').into())
+    let text = text.trim_start_matches('\u{feff}');
+    Ok(match text.contains('\n') {
+        true => text.into(),
+        false => text.replace('\r', "\n"),
+    })
 }

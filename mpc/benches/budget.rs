@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use recede_mpc::{Config, Controller, Measurement, Source};
 
-const CART: &str = include_str!("../tests/cases/overrun.toml");
+const CART: &str = include_str!("overrun.toml");
 const VARIANTS: [(&str, &str, &str); 6] = [
     ("hard limits", "", ""),
     (

@@ -34,7 +34,7 @@ mod setup;
 mod textbook;
 
 #[doc(hidden)]
-pub use config::{Board, Disturbance, Faults, PassConditions};
+pub use config::{Board, Disturbance, Faults, Folded, PassConditions, with_plain_spaces};
 pub use config::{Config, ConfigError, Estimator, Limits, Scenario};
 pub use controller::Controller;
 #[doc(hidden)]

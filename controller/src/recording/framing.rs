@@ -34,7 +34,7 @@ pub(super) struct Framing {
     has_ended: bool,
     /// The bytes that were skipped, in order.
     pub(super) damage: Vec<Range<u64>>,
-    /// Whether the file stops before the end of its data, perhaps with zeros after that.
+    /// Whether the file stops before its end, perhaps with zeros after that.
     pub(super) is_cut_off: bool,
     /// Whether the checksum of the whole shows damage that no chunk has.
     pub(super) has_other_damage: bool,
@@ -107,6 +107,7 @@ impl Framing {
             let is_wrong = ![0, self.checksum.clone().finalize()].contains(&end.data_section_crc);
             self.has_other_damage = is_wrong && self.damage.is_empty();
             self.has_ended = true;
+            self.is_cut_off = !self.has_end()?;
         }
         self.checksum.update(&bytes);
         self.position += bytes.len() as u64;
@@ -127,13 +128,17 @@ impl Framing {
             from += SEARCH_BYTES;
         }
         self.has_ended = true;
-        let tail = self.size.saturating_sub(MAGIC.len() as u64);
-        if tail > 0 && self.read(tail, MAGIC.len() as u64)? == MAGIC {
+        if self.has_end()? {
             self.mark(start..self.size);
         } else {
             self.is_cut_off = true;
         }
         Ok(())
+    }
+
+    fn has_end(&mut self) -> io::Result<bool> {
+        let tail = self.size.saturating_sub(MAGIC.len() as u64);
+        Ok(tail > 0 && self.read(tail, MAGIC.len() as u64)? == MAGIC)
     }
 
     fn mark(&mut self, bytes: Range<u64>) {

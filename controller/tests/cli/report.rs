@@ -25,7 +25,12 @@ fn a_report_replaces_a_report_but_no_other_file() {
     let before = fs::read(&file).unwrap();
     refused(
         recede("report").arg(&file).arg("--output").arg(&file),
-        &["is not a report", "--output"],
+        &["this command reads it", "--output"],
+    );
+    let notes = scratch.file("notes.html", "<p>Mine</p>");
+    refused(
+        recede("report").arg(&file).arg("--output").arg(notes),
+        &["is not a report"],
     );
     assert!(fs::read(&file).unwrap() == before);
 }

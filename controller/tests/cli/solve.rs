@@ -189,3 +189,15 @@ fn blank_lines_byte_order_marks_and_crlf_are_no_ticks() {
     let statuses: Vec<_> = replies.iter().map(|reply| &reply["status"]).collect();
     assert_eq!(statuses, ["optimal", "optimal"]);
 }
+
+#[test]
+fn a_line_may_end_in_cr_alone_and_have_no_break_spaces() {
+    let scratch = Scratch::new();
+    let line = "{\"state\":\u{A0}[0], \"reference\": [1]}";
+    let queries = scratch.file("queries", format!("{line}\r{line}\r\n{line}\r"));
+    let mut solve = recede("solve");
+    solve.arg(scratch.file("cart.toml", CART));
+    let replies = succeeds(solve.stdin(std::fs::File::open(queries).unwrap()));
+    assert_eq!(replies.matches("\"optimal\"").count(), 3);
+    assert_eq!(replies.lines().count(), 3);
+}

@@ -41,8 +41,8 @@ fn a_qps_trace_has_a_row_per_iteration_and_replaces_no_input() {
     assert!(last.suggestion == "infeasible" && (last.gap - 2_f64.sqrt()).abs() < 1e-3);
 
     for (target, phrase) in [
-        ("problem", "input"),
-        ("a.toml", "input"),
+        ("problem", "this command reads it"),
+        ("a.toml", "named like a config"),
         ("no/t.csv", "cannot write"),
     ] {
         refused(

@@ -7,5 +7,5 @@ mod line;
 mod work;
 
 pub use board::Board;
-pub use build::{Module, build_image, check_room};
+pub use build::{LINK_STACK, Module, build_image, check_room};
 pub use work::Work;

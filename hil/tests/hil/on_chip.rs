@@ -2,7 +2,7 @@
 
 use std::{fs, path::Path, process::Command, time::Duration};
 
-use recede_hil::on_chip::{Board, Module};
+use recede_hil::on_chip::{Board, LINK_STACK, Module};
 use recede_hil::{Emulator, Recede, Trajectory, Wire};
 use recede_link::Message;
 use recede_mpc::{Config, Export, Measurement};
@@ -61,6 +61,9 @@ fn assert_footprint(config: &Path, printed: &str) {
     );
     let stack = figures(printed, "tick stack")[0];
     assert!((256..=promised.stack).contains(&stack), "{printed}");
+    // The image's stack has room for the bound and for this much beside it.
+    let deepest = figures(printed, "RAM")[2];
+    assert!(deepest - stack <= LINK_STACK, "{printed}");
     let statics = figures(printed, "RAM")[1];
     assert!(
         (promised.memory..promised.memory + (6 << 10)).contains(&statics),
@@ -209,7 +212,7 @@ fn bad_input_is_refused_before_any_build() {
         (
             &satellite,
             &["--image", "plant.toml"],
-            "named like a config",
+            "this command reads it",
         ),
         (
             &satellite,

@@ -27,6 +27,9 @@ pub(super) fn for_key(path: &str, key: &str) -> String {
         Some(_) if key.len() > 1 && known(path).iter().any(one_slip_away) => {
             suggest(key, known(path))
         }
+        Some(("", _)) if !known(key).is_empty() => {
+            format!("it is a table of its own: put its keys under the header `[{key}]`")
+        }
         Some(("", _)) => "move it to the top of the file, above the first [table]".to_owned(),
         Some((table, _)) => format!("it belongs in `{table}`"),
         None => suggest(key, known(path)),

@@ -12,17 +12,23 @@ use toml_parser::lexer::TokenKind;
 
 use super::encoding::{self, Decoded, SAVE_AS_UTF8};
 use super::error::{ConfigError, abridged, printable};
+use super::folded::Folded;
 use super::size::MAX_FILE_BYTES;
 
-/// A part of the text, and what takes its place.
+/// In Windows-1252.
+const NO_BREAK_SPACE: u8 = 0xA0;
+
+/// A part of the outline, and what takes its place.
 pub(super) type Edit = (Range<usize>, String);
 
 #[derive(Clone)]
 pub(super) struct Document {
     origin: String,
-    text: Arc<str>,
+    text: Arc<String>,
+    /// That of `text`. Spans of the parser, and so of this type's methods, are in its outline.
+    folded: Arc<Folded>,
     /// The text before any edit, which is what errors show.
-    written: Arc<str>,
+    written: Arc<String>,
     /// Where each edit stands in `text` and in `written`, in order.
     edits: Arc<[(Range<usize>, Range<usize>)]>,
 }
@@ -35,10 +41,12 @@ impl Document {
             .and_then(|file| file.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
             .map_err(|cause| ConfigError::in_file(&origin, &format!("cannot be read: {cause}")))?;
         check_size(bytes.len(), &origin)?;
-        let Decoded { text, guessed } = encoding::decode(&bytes).map_err(|before| {
+        let Decoded { text, mut guessed } = encoding::decode(&bytes).map_err(|before| {
             let message = format!("marked as UTF-16, but a character is broken: {SAVE_AS_UTF8}");
             ConfigError::at(&origin, &before, before.len()..before.len(), &message)
         })?;
+        drop(bytes);
+        guessed.retain(|&(_, byte)| byte != NO_BREAK_SPACE);
         if let Some((at, byte)) = first_outside_comments(&text, &guessed) {
             let cause = format!("byte {byte:#04X} is not UTF-8, which only a comment may hold");
             let message = format!("{cause}: {SAVE_AS_UTF8}");
@@ -49,25 +57,34 @@ impl Document {
 
     pub(super) fn new(text: &str, origin: &str) -> Result<Self, ConfigError> {
         check_size(text.len(), origin)?;
-        let text: Arc<str> = text.trim_start_matches('\u{FEFF}').into();
+        let text = Arc::new(encoding::with_plain_spaces(
+            text.trim_start_matches('\u{FEFF}'),
+        ));
         let document = Self {
             origin: printable(origin),
             text: text.clone(),
+            folded: Folded::new(&text).into(),
             written: text.clone(),
             edits: Arc::default(),
         };
         if let Some(at) = text.find('\0') {
             let cause = "a zero byte, as in UTF-32 or a binary file";
-            return Err(document.error(at..at, "", &format!("{cause}: {SAVE_AS_UTF8}")));
+            return Err(document.error_in_text(at..at, "", &format!("{cause}: {SAVE_AS_UTF8}")));
         }
         Ok(document)
     }
 
     /// The written text with `edits` made, which do not overlap.
     pub(super) fn edited(&self, mut edits: Vec<Edit>) -> Self {
+        if edits.is_empty() {
+            return self.clone();
+        }
         edits.sort_by_key(|(span, _)| span.start);
-        let (mut text, mut places, mut copied) = (String::new(), Vec::new(), 0);
+        let added: usize = edits.iter().map(|(_, new)| new.len()).sum();
+        let mut text = String::with_capacity(self.written.len() + added);
+        let (mut places, mut copied) = (Vec::new(), 0);
         for (span, new) in edits {
+            let span = self.in_text(span);
             text += &self.written[copied..span.start];
             copied = span.end;
             places.push((text.len()..text.len() + new.len(), span));
@@ -75,6 +92,7 @@ impl Document {
         }
         text += &self.written[copied..];
         Self {
+            folded: Folded::new(&text).into(),
             text: text.into(),
             edits: places.into(),
             ..self.clone()
@@ -94,6 +112,14 @@ impl Document {
         &self.text
     }
 
+    pub(super) fn folded(&self) -> &Folded {
+        &self.folded
+    }
+
+    fn in_text(&self, span: Range<usize>) -> Range<usize> {
+        self.folded.in_text(span.start)..self.folded.in_text(span.end)
+    }
+
     /// The file's name without its folder and extension.
     pub(super) fn stem(&self) -> &str {
         Path::new(&self.origin)
@@ -103,17 +129,17 @@ impl Document {
     }
 
     pub(super) fn parse(&self) -> Result<DeTable<'_>, ConfigError> {
-        DeTable::parse(&self.text)
+        DeTable::parse(self.folded.outline())
             .map(|tree| tree.into_inner())
             .map_err(|error| {
-                let span = error.span().unwrap_or_default();
+                let span = self.in_text(error.span().unwrap_or_default());
                 let place = match self.text.get(span.clone()).map(str::trim) {
                     None | Some("") => String::new(),
                     Some(found) => format!(" at `{}`", abridged(found)),
                 };
                 let hint = syntax_hint(self.text.get(..span.start).unwrap_or_default());
                 let message = format!("not valid TOML{place}: {}{hint}", error.message());
-                self.error(span, "", &message)
+                self.error_in_text(span, "", &message)
             })
     }
 
@@ -134,6 +160,16 @@ impl Document {
 
     /// An error at `span`. An empty `key` is left out.
     pub(super) fn error(&self, span: Range<usize>, key: &str, message: &str) -> ConfigError {
+        self.error_in_text(self.in_text(span), key, message)
+    }
+
+    /// The same, for a `span` of the whole text.
+    pub(super) fn error_in_text(
+        &self,
+        span: Range<usize>,
+        key: &str,
+        message: &str,
+    ) -> ConfigError {
         let separator = if key.is_empty() { "" } else { ": " };
         ConfigError::at(
             &self.origin,

@@ -1,6 +1,7 @@
 //! From a file's bytes to its text.
 
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+use toml_parser::lexer::TokenKind;
 
 pub(super) const SAVE_AS_UTF8: &str = "save the file as UTF-8 text";
 
@@ -43,4 +44,31 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Decoded, String> {
         text = text.replace('\r', "\n");
     }
     Ok(Decoded { text, guessed })
+}
+
+/// TOML whose no-break and other special spaces, as a web page or a word processor leaves them,
+/// are plain ones. Strings and comments keep theirs.
+pub fn with_plain_spaces(text: &str) -> String {
+    let is_special =
+        |c: char| !c.is_ascii() && (c.is_whitespace() || "\u{200B}\u{FEFF}".contains(c));
+    if !text.contains(is_special) {
+        return text.into();
+    }
+    // As many spaces as bytes, so that the tokens of this copy have their places in `text`.
+    let mut copy = String::with_capacity(text.len());
+    for c in text.chars() {
+        match is_special(c) {
+            true => copy.extend(std::iter::repeat_n(' ', c.len_utf8())),
+            false => copy.push(c),
+        }
+    }
+    let mut plain = String::with_capacity(text.len());
+    for token in toml_parser::Source::new(&copy).lex() {
+        let written = &text[token.span().start()..token.span().end()];
+        match token.kind() {
+            TokenKind::Whitespace => plain += &written.replace(is_special, " "),
+            _ => plain += written,
+        }
+    }
+    plain
 }

@@ -25,12 +25,14 @@ pub(super) fn read(table: &Table, sample_time: f64) -> Result<Model, ConfigError
         return Err(a.error(format!("{cause}: give one row and one column per state")));
     }
     let states = size::extent(&a, height, "state", size::MAX_STATES)?;
+    b.refuse_transposed(height > 1 && b.shape()? == (1, height))?;
     states.check(&b, b.shape()?.0, "row")?;
     let inputs = size::extent(&b, b.shape()?.1, "input", size::MAX_INPUTS)?;
     let (a, b) = (a.matrix(states, states)?, b.matrix(states, inputs)?);
 
     let (outputs, c) = match table.get("c") {
         Some(c) => {
+            c.refuse_transposed(height > 1 && c.shape()? == (height, 1))?;
             let outputs = size::extent(&c, c.shape()?.0, "output", size::MAX_OUTPUTS)?;
             (outputs, c.matrix(outputs, states)?)
         }

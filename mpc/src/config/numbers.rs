@@ -57,8 +57,7 @@ impl Value<'_> {
     /// An integer or a float, which may be infinite but is never NaN.
     pub(super) fn number(&self) -> Result<f64, ConfigError> {
         let number = match self.raw() {
-            DeValue::Float(float) if float.as_str().ends_with("inf") => float.as_str().parse().ok(),
-            DeValue::Float(float) => parse_decimal(float.as_str()),
+            DeValue::Float(float) => parse_decimal(self.plain_number().unwrap_or(float.as_str())),
             DeValue::Integer(integer) if integer.radix() == 10 => parse_decimal(integer.as_str()),
             DeValue::Integer(integer) => u64::from_str_radix(integer.as_str(), integer.radix())
                 .ok()
@@ -188,6 +187,21 @@ impl Value<'_> {
         }
     }
 
+    /// Says how to turn this matrix, if that would make it fit.
+    pub(super) fn refuse_transposed(&self, would_fit: bool) -> Result<(), ConfigError> {
+        if !would_fit {
+            return Ok(());
+        }
+        let (height, width) = self.shape()?;
+        let hint = match height {
+            1 => ". scipy.io.savemat writes a 1-D array as a row, unless oned_as='column'",
+            _ => "",
+        };
+        Err(self.error(format!(
+            "is {height} by {width}, but must be {width} by {height}: transpose it{hint}"
+        )))
+    }
+
     /// A list of rows of finite numbers. A number is 1 by 1, except that 0 has any size.
     pub(super) fn matrix(
         &self,
@@ -201,6 +215,9 @@ impl Value<'_> {
             }
         }
         let (height, width) = self.shape()?;
+        if (height, width) != (rows.count, columns.count) {
+            self.refuse_transposed((width, height) == (rows.count, columns.count))?;
+        }
         rows.check(self, height, "row")?;
         columns.check(self, width, "column")?;
         let entries = self.entries(Self::finite)?;
@@ -213,5 +230,5 @@ fn parse_decimal(digits: &str) -> Option<f64> {
     digits
         .parse()
         .ok()
-        .filter(|number: &f64| !number.is_infinite())
+        .filter(|number: &f64| !number.is_infinite() || digits.ends_with("inf"))
 }

@@ -1,6 +1,7 @@
 //! The `[scenario]` table.
 
 use super::numbers::Extent;
+use super::series::Series;
 use super::size::MAX_STEPS;
 use super::tree::{Table, Value};
 use super::{ConfigError, Faults, PassConditions};
@@ -15,19 +16,12 @@ pub struct Scenario {
     steps: usize,
     initial_state: Vec<f64>,
     initial_input: Vec<f64>,
-    /// By rising tick. The first is at tick 0.
-    references: Vec<Reference>,
-    measured_disturbances: Vec<Reference>,
+    references: Series,
+    measured_disturbances: Series,
     seed: u64,
     true_model: Option<Model>,
     faults: Faults,
     pass_conditions: PassConditions,
-}
-
-#[derive(Clone, Debug)]
-struct Reference {
-    tick: usize,
-    value: Vec<f64>,
 }
 
 impl Scenario {
@@ -49,12 +43,12 @@ impl Scenario {
     /// The reference in force at `tick`: that of the latest entry, and the operating point's
     /// before the first.
     pub fn reference_at(&self, tick: usize) -> &[f64] {
-        value_at(&self.references, tick)
+        self.references.at(tick)
     }
 
     /// Likewise, the model's measured disturbances at `tick`.
     pub fn measured_disturbance_at(&self, tick: usize) -> &[f64] {
-        value_at(&self.measured_disturbances, tick)
+        self.measured_disturbances.at(tick)
     }
 
     /// Where the chance in [`Scenario::faults`] starts from.
@@ -95,17 +89,8 @@ impl Scenario {
         let initial_state = initial("initial_state", Signal::State, &rest.state)?;
         let initial_input = initial("initial_input", Signal::Input, &rest.input)?;
         let outputs = Extent::of(model, Signal::Output);
-        let mut references = vec![Reference {
-            tick: 0,
-            value: rest.output.clone(),
-        }];
         let signals = (outputs, model.outputs());
-        let given = super::series::read(table, "references", signals, sample_time)?;
-        references.extend(
-            given
-                .into_iter()
-                .map(|(tick, value)| Reference { tick, value }),
-        );
+        let references = Series::read(table, "references", signals, &rest.output, sample_time)?;
         let seed = table.get("seed").map(|value| value.count(0..=MAX_SEED));
         let true_model = table
             .get("true_model")
@@ -124,15 +109,11 @@ impl Scenario {
     }
 }
 
-fn value_at(series: &[Reference], tick: usize) -> &[f64] {
-    &series[series.partition_point(|entry| entry.tick <= tick) - 1].value
-}
-
 fn read_disturbances(
     table: &Table,
     model: &Model,
     sample_time: f64,
-) -> Result<Vec<Reference>, ConfigError> {
+) -> Result<Series, ConfigError> {
     const KEY: &str = "measured_disturbances";
     let names = model.disturbances();
     if names.is_empty() && table.get(KEY).is_some() {
@@ -143,12 +124,14 @@ fn read_disturbances(
         ));
     }
     let (count, noun) = (names.len(), "disturbance");
-    let given = super::series::read(table, KEY, (Extent { count, noun }, names), sample_time)?;
-    let first = (0, model.operating_point().disturbance.clone());
-    let entries = [first].into_iter().chain(given);
-    Ok(entries
-        .map(|(tick, value)| Reference { tick, value })
-        .collect())
+    let rest = &model.operating_point().disturbance;
+    Series::read(
+        table,
+        KEY,
+        (Extent { count, noun }, names),
+        rest,
+        sample_time,
+    )
 }
 
 pub(super) fn vector_or_zeros<'a>(

@@ -1,12 +1,14 @@
 //! Tables and values that know their key and their place in the file.
 
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::document::Document;
 use super::error::{ConfigError, abridged};
+use super::folded::plain_entries;
 use super::{advice, keys};
 
 /// A table that holds only known keys.
@@ -38,7 +40,7 @@ impl<'a> Table<'a> {
         Some(Value {
             document: self.document,
             path: self.path_to(key),
-            node,
+            node: Node::Parsed(node),
         })
     }
 
@@ -61,10 +63,10 @@ impl<'a> Table<'a> {
 
     /// An error about `key`, placed at its value, or at this table if it has none.
     pub(super) fn error(&self, key: &str, message: String) -> ConfigError {
-        let span = self
-            .get(key)
-            .map_or(self.span.clone(), |value| value.node.span());
-        self.document.error(span, &self.path_to(key), &message)
+        match self.get(key) {
+            Some(value) => value.error(message),
+            None => (self.document).error(self.span.clone(), &self.path_to(key), &message),
+        }
     }
 
     fn path_to(&self, key: &str) -> String {
@@ -94,17 +96,43 @@ impl<'a> Table<'a> {
 pub(super) struct Value<'a> {
     document: &'a Document,
     path: String,
-    node: &'a Spanned<DeValue<'a>>,
+    node: Node<'a>,
+}
+
+#[derive(Clone)]
+enum Node<'a> {
+    Parsed(&'a Spanned<DeValue<'a>>),
+    /// A number or a list of numbers that the parser was spared, by its place in the text.
+    Plain(Range<usize>),
 }
 
 impl<'a> Value<'a> {
+    /// Of a plain value this tells only the type.
     pub(super) fn raw(&self) -> &'a DeValue<'a> {
-        self.node.get_ref()
+        static TYPES: LazyLock<[DeValue; 2]> = LazyLock::new(|| {
+            ["0.0", "[]"].map(|text| DeValue::parse(text).expect("it is TOML").into_inner())
+        });
+        match &self.node {
+            Node::Parsed(node) => node.get_ref(),
+            Node::Plain(_) => &TYPES[usize::from(self.plain_number().is_none())],
+        }
+    }
+
+    /// The digits of a number that the parser was spared.
+    pub(super) fn plain_number(&self) -> Option<&'a str> {
+        match &self.node {
+            Node::Plain(place) => Some(&self.document.text()[place.clone()]),
+            Node::Parsed(_) => None,
+        }
+        .filter(|text| !text.starts_with('['))
     }
 
     pub(super) fn error(&self, message: impl AsRef<str>) -> ConfigError {
-        self.document
-            .error(self.node.span(), &self.path, message.as_ref())
+        let (document, path, message) = (self.document, &self.path, message.as_ref());
+        match &self.node {
+            Node::Parsed(node) => document.error(node.span(), path, message),
+            Node::Plain(place) => document.error_in_text(place.clone(), path, message),
+        }
     }
 
     pub(super) fn wrong_type(&self, wanted: &str) -> ConfigError {
@@ -120,11 +148,11 @@ impl<'a> Value<'a> {
     }
 
     pub(super) fn table(&self) -> Result<Table<'a>, ConfigError> {
-        let Some(entries) = self.raw().as_table() else {
+        let (Some(entries), Node::Parsed(node)) = (self.raw().as_table(), &self.node) else {
             let keys = keys::known(&self.path).join("`, `");
             return Err(self.wrong_type(&format!("a table, with keys among `{keys}`")));
         };
-        let (path, span) = (self.path.clone(), self.node.span());
+        let (path, span) = (self.path.clone(), node.span());
         Table {
             document: self.document,
             path,
@@ -144,10 +172,26 @@ impl<'a> Value<'a> {
             .as_array()
             .ok_or_else(|| self.wrong_type(wanted))?;
         let (document, path) = (self.document, self.path.clone());
-        Ok(nodes.iter().enumerate().map(move |(index, node)| Self {
+        let plain = |within| plain_entries(document.text(), within).map(Node::Plain);
+        let run = |node: &Spanned<DeValue>| document.folded().run(node.get_ref().as_str()?);
+        let row = match &self.node {
+            Node::Plain(place) => Some(plain(place.start + 1..place.end)),
+            Node::Parsed(_) => None,
+        };
+        let row = row.into_iter().flatten();
+        let parsed = nodes
+            .iter()
+            .map(|node| run(node).map_or(1, |run| run.entries));
+        let count = parsed.sum::<usize>() + row.clone().count();
+        let mut entries = row.chain(nodes.iter().flat_map(move |node| {
+            let run = run(node).map(|run| plain(run.in_text.clone()));
+            let itself = run.is_none().then_some(Node::Parsed(node));
+            run.into_iter().flatten().chain(itself)
+        }));
+        Ok((0..count).map(move |index| Self {
             document,
             path: format!("{path}[{index}]"),
-            node,
+            node: entries.next().expect("they were counted"),
         }))
     }
 
@@ -169,7 +213,9 @@ impl<'a> Value<'a> {
         let Some(found) = self.raw().as_str() else {
             return Err(self.wrong_type(&format!("one of \"{}\"", words.join("\", \""))));
         };
-        let chosen = choices.iter().find(|(word, _)| *word == found);
+        let chosen = choices
+            .iter()
+            .find(|(word, _)| word.eq_ignore_ascii_case(found.trim()));
         chosen.map(|(_, meaning)| *meaning).ok_or_else(|| {
             let found = abridged(found);
             self.error(format!(

@@ -1,6 +1,7 @@
 //! Matrices and references from other tools, and files as people save them.
 
 mod forms;
+mod memory;
 mod references;
 mod text;
 mod tools;

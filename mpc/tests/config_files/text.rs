@@ -23,11 +23,47 @@ fn every_dialect_gives_the_same_matrix() {
         "% B\n  1.5   \u{2212}2\n# and\n  3e-3  4\n",
         "1,5 -2\n0,003 4",
         "[1.5 -2\n 0.003 4];",
+        "1.5\u{A0}-2\n0.003\u{A0}\u{A0}4",
+        // With the index of pandas, of pandas after a round trip, and of R's write.csv and write.table.
+        ",u,v\n0,1.5,-2\n1,0.003,4",
+        ",0,1\n0,1.5,-2\n1,0.003,4",
+        ",Unnamed: 0,u,v\n0,0,1.5,-2\n1,1,0.003,4",
+        "\"\",\"V1\",\"V2\"\n\"1\",1.5,-2\n\"2\",0.003,4",
+        "\"\";\"V1\";\"V2\"\n\"1\";1,5;-2\n\"2\";0,003;4",
+        "\"V1\" \"V2\"\n\"1\" 1.5 -2\n\"2\" 0.003 4",
     ];
     files.extend(texts.map(Vec::from));
     for file in files {
         let expected = "a = [[1, 0], [0, 1]]\nb = [[1.5, -2], [0.003, 4]]";
         assert_same_model(load(KEYS, "b.csv", file), expected);
+    }
+}
+
+#[test]
+fn thousands_are_read_where_nothing_is_ambiguous() {
+    for text in [
+        "\"1,250.5\",2\n\"2,000\",4",
+        "1.250,5;2\n2.000;4",
+        "1\u{A0}250,5;2\n2\u{202F}000;4",
+        "1\u{A0}250,5\t2\n2\u{A0}000\t4",
+        "1'250.5,2\n2'000,4",
+    ] {
+        let expected = KEYS.replace("'b.csv'", "[[1250.5, 2], [2000, 4]]");
+        assert_same_model(load(KEYS, "b.csv", text), &expected);
+    }
+}
+
+#[test]
+fn an_index_beside_one_column_is_no_second_input() {
+    for text in [
+        ",force\n0,0.0\n1,2.0",
+        ",0\n0,0\n1,2",
+        "index,force\n0,0\n1,2",
+    ] {
+        assert_same_model(
+            load(KEYS, "b.csv", text),
+            &KEYS.replace("'b.csv'", "[[0], [2]]"),
+        );
     }
 }
 
@@ -88,12 +124,14 @@ fn doubtful_text_is_refused_with_its_line() {
             "1\t2\n3,000\t4",
             "line 2: the `,` in `3,000` marks decimals, or thousands",
         ),
-        ("1.234,5;2\n3;4", "no thousands separators"),
+        ("12.34,5;2\n3;4", "use one mark"),
+        ("1,5;2\n3.500;4", "line 2: `3.500` has a `.`"),
+        (",u\n5,1.5\n9,2", "index=False"),
         ("1,5;2\n3.5;4", "line 2: `3.5` has a `.`"),
         ("1.5,2\n\n3.5", "line 3 has a length of 1, but line 1 of 2"),
         ("1,,2\n3,4,5", "line 1: an entry is empty"),
         ("1\t\t2\n3\t\t5", "line 1: an entry is empty"),
-        (",0,1\n0,1.5,2\n1,3,4", "line 1: an entry is empty"),
+        (",0,1\n0,1.5,2\n7,3,4", "line 1: its first entry is empty"),
         ("O.5,2\n1.5,2\n3,4", "line 1: `O.5` is not a number"),
         ("NaN\n1\n2", "line 1: `NaN` is NaN"),
         ("#DIV/0!\n1\n2", "line 1: `#DIV/0!` is not a number"),

@@ -93,12 +93,15 @@ fn what_cannot_be_read_says_how_to_save_it() {
         ),
         ("scipy-sparse.npz", "toarray()"),
         ("scipy-object.mat:sys", "ssdata(sys)"),
-        ("scipy.mat:note", "is text"),
+        (
+            "scipy.mat:note",
+            "is text, a cell or a function: save the matrix as a variable",
+        ),
         ("scipy.mat:plant", "name one of its fields `Ad`, `Bd`"),
         ("scipy.mat:A.x", "has no fields"),
         ("scipy-v4.mat", "'-v7'"),
         ("octave-v7.mat:Z", "complex"),
-        ("octave-text.mat:Z", "not as a full real matrix"),
+        ("octave-text.mat:Z", "complex"),
         ("octave-text-struct.mat", "'-v7'"),
         ("octave-binary.mat", "'-v7'"),
         ("octave-hdf5.mat", "'-v7'"),
@@ -128,6 +131,60 @@ fn version_7_3_and_matlab_objects_say_how_to_save_them() {
     let words = [14_u32, 24, 6, 8, 17, 0, 0x3_0001].map(u32::to_le_bytes);
     let object = [header(1), words.concat(), b"sys\0".to_vec()].concat();
     assert_refused(load("a = 'p.mat'", "p.mat", object), "ssdata(sys)");
+}
+
+/// As SciPy's reader describes it, since only MATLAB writes it.
+#[test]
+fn a_sparse_logical_matrix_has_a_byte_for_each_double() {
+    let words = |words: &[u32]| Vec::from_iter(words.iter().flat_map(|it| it.to_le_bytes()));
+    let array = [
+        words(&[6, 8, 0x205, 2, 5, 8, 2, 2, 0x1_0001, b'a'.into()]),
+        words(&[5, 8, 1, 0, 5, 12, 0, 1, 2, 0, 0x2_0009, 0x0101]),
+    ]
+    .concat();
+    let header = format!("{:124}\0\x01IM", "MATLAB 5.0").into_bytes();
+    let file = [header, words(&[14, array.len() as u32]), array].concat();
+    let config = load(&format!("a = 'p.mat'\n{B}"), "p.mat", file);
+    assert_same_model(config, &format!("a = [[0, 1], [1, 0]]\n{B}"));
+}
+
+#[test]
+fn of_a_name_that_was_appended_the_last_counts() {
+    let scalar = |name: &str, value: u8| format!("# name: {name}\n# type: scalar\n{value}\n");
+    let read = |text: String| load("a = 'p.mat'\nb = 1", "p.mat", text);
+    assert_same_model(read(scalar("A", 2) + &scalar("A", 3)), "a = 3\nb = 1");
+    assert_refused(
+        read(scalar("A", 2) + &scalar("a", 3)),
+        "more than one variable",
+    );
+}
+
+#[test]
+fn a_vector_the_wrong_way_round_is_told_to_transpose() {
+    assert_refused(
+        parse(&format!("{A}\nb = [[1, 2]]")),
+        "transpose it. scipy.io.savemat",
+    );
+    assert_refused(
+        parse(&format!("{A}\n{B}\nc = [[1], [2]]")),
+        "must be 1 by 2: transpose it",
+    );
+}
+
+#[test]
+fn special_spaces_and_capitals_change_nothing_but_a_name() {
+    let text = crate::config_text(&format!("{A}\n{B}\nstates = ['x 1', 'y']"));
+    let pasted = text.replace(' ', "\u{A0}").replace("discrete", "DISCRETE");
+    let config = Config::parse(&pasted, "f.toml").map_err(|error| error.to_string());
+    assert_same_model(config, &format!("{A}\n{B}\nstates = ['x\u{A0}1', 'y']"));
+}
+
+#[test]
+fn a_table_in_the_wrong_table_is_given_its_header() {
+    let config = parse(&format!(
+        "{A}\n{B}\n[scenario.limits]\ninput_max = 1\n[scenario]\nsteps = 1"
+    ));
+    assert_refused(config, "under the header `[limits]`");
 }
 
 #[test]

@@ -7,7 +7,7 @@ use crate::kit::controller;
 use crate::kit::generate::Family;
 use crate::kit::judge::{Reply, Standard, check_safe};
 
-const CART: &str = include_str!("../cases/overrun.toml");
+const CART: &str = include_str!("../../benches/overrun.toml");
 const HORIZON: usize = 160;
 
 /// The cart with a horizon that a test can afford, as it is and with other limits.

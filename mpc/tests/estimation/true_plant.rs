@@ -72,7 +72,7 @@ fn growth(config: &Config) -> f64 {
 #[test]
 fn the_radius_round_a_true_plant_is_the_growth_of_its_loop() {
     let (mut stable, mut unstable) = (0, 0);
-    for seed in 0..60 {
+    for seed in 0..150 {
         let config = random_config(&mut Rng::with_seed(seed));
         let radius = ClosedLoop::new(&config).unwrap().true_radius.unwrap();
         let growth = growth(&config);

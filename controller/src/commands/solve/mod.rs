@@ -5,7 +5,7 @@ mod query;
 mod reply;
 
 use std::{
-    io::{self, BufRead, Read},
+    io::{self, BufRead},
     path::PathBuf,
 };
 
@@ -59,13 +59,21 @@ pub(crate) fn run(args: Args) -> Result<()> {
 /// Reads a line, keeping no more than shows that it is too long. False at the end of input.
 fn read_line(input: &mut impl BufRead, line: &mut Vec<u8>) -> io::Result<bool> {
     line.clear();
-    input
-        .take(query::MAX_BYTES as u64 + 1)
-        .read_until(b'\n', line)?;
-    if line.len() > query::MAX_BYTES && !line.ends_with(b"\n") {
-        input.skip_until(b'\n')?;
+    loop {
+        let buffer = match input.fill_buf() {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+            other => other?,
+        };
+        // After a CR, the LF of a CRLF is a blank line.
+        let end = buffer.iter().position(|byte| b"\r\n".contains(byte));
+        let taken = end.map_or(buffer.len(), |end| end + 1);
+        let room = (query::MAX_BYTES + 1).saturating_sub(line.len());
+        line.extend(&buffer[..taken.min(room)]);
+        input.consume(taken);
+        if end.is_some() || taken == 0 {
+            return Ok(!line.is_empty());
+        }
     }
-    Ok(!line.is_empty())
 }
 
 /// Every line but a blank one is a tick, readable or not.

@@ -39,7 +39,7 @@ pub(super) fn patch(
 ) -> Result<v1::ChangeLoopResponse, Status> {
     let found = loops.find(&request.loop_name)?;
     let invalid = |reason: String| Status::invalid_argument(reason);
-    if request.unset.is_empty() && patch::parse(&request.patch).map_err(invalid)?.is_empty() {
+    if request.unset.is_empty() && patch::is_empty(&request.patch).map_err(invalid)? {
         return Err(invalid(
             "the change is empty: give a key to set or unset".into(),
         ));
@@ -56,6 +56,7 @@ pub(super) fn patch(
     reply.loop_name = found.name().into();
     reply.revision = before.revision;
     reply.changed = new != patch::apply(&old, &[], "").map_err(invalid)?;
+    drop(old);
     if reply.changed {
         let config = Config::parse(&new, ORIGIN).map_err(refusal)?;
         found.check_change(&config)?;

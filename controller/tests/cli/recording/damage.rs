@@ -61,7 +61,8 @@ fn zeros_in_place_of_the_tail_or_after_it_leave_the_rest() {
             code == 0 && result["ticks"] == ticks && ticks >= 80,
             "{result}"
         );
-        assert_eq!(said.contains("has no end"), ticks < 240, "{said}");
+        assert_eq!(ticks == 240, kept == bytes.len());
+        assert_contains(&said, &["has no end"]);
     }
 }
 

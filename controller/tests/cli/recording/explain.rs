@@ -87,5 +87,5 @@ fn the_csv_keeps_names_as_text_and_spares_the_recording() {
 
     fs::rename(desk.path("run.mcap"), desk.path("run")).unwrap();
     desk.refuses("replay run --csv ./run", &["this command reads it"]);
-    desk.refuses("replay run --tick 0 --qp cart.toml", &["or a config"]);
+    desk.refuses("replay run --tick 0 --qp cart.toml", &["holds a config"]);
 }

@@ -94,7 +94,7 @@ fn an_earlier_output_of_the_same_kind_is_replaced() {
         "replay run.mcap --tick 1 --qp out.json --csv out.csv",
         "report run.mcap",
         "export own.toml",
-        "demo",
+        "demo --json",
     ] {
         assert!(!desk.run(line).is_empty() && !desk.run(line).is_empty());
     }

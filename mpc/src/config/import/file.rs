@@ -24,7 +24,7 @@ pub(super) fn read(path: &Path, wanted: Wanted, hints: Hints) -> Result<Grid, St
     } else if bytes.starts_with(b"MATLAB ") && bytes.contains(&0) {
         mat::read(&bytes, wanted)
     } else {
-        read_text(&bytes, wanted, hints)
+        read_text(bytes, wanted, hints)
     }
 }
 
@@ -46,18 +46,20 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>, String> {
     Ok(bytes)
 }
 
-fn read_text(bytes: &[u8], wanted: Wanted, hints: Hints) -> Result<Grid, String> {
+fn read_text(bytes: Vec<u8>, wanted: Wanted, hints: Hints) -> Result<Grid, String> {
     let start = &bytes[..bytes.len().min(MAX_FILE_BYTES)];
     let text = encoding::decode(start)
         .map_err(|_| format!("has a broken character of UTF-16: {SAVE_AS_UTF8}"))?
         .text;
+    let is_too_long = bytes.len() > MAX_FILE_BYTES;
+    drop(bytes);
     if text.contains('\0') {
         return Err(format!(
             "is in a format that cannot be read, such as HDF5, MAT version 4 or Octave's binary: \
              {}, or as CSV or .npy",
             mat::SAVE_AS_V7
         ));
-    } else if bytes.len() > MAX_FILE_BYTES {
+    } else if is_too_long {
         let limit = MAX_FILE_BYTES >> 20;
         return Err(format!("is text of more than {limit} MiB: save fewer rows"));
     } else if octave::is_its_text(&text) {

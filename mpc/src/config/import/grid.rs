@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use crate::config::error::abridged;
+use crate::config::size::MAX_FILE_BYTES;
 
 /// More could not fit a config's size limit.
 pub(super) const MAX_ENTRIES: usize = 4 << 20;
@@ -17,6 +18,8 @@ pub(super) struct Grid {
     pub(super) is_flat: bool,
     /// The names of the columns, if the file has any.
     pub(super) header: Vec<String>,
+    /// Of each column of a series, the first entry that is no number, and why. All such are NaN.
+    pub(super) flaws: Vec<(usize, String)>,
 }
 
 impl Grid {
@@ -54,6 +57,7 @@ impl Grid {
             entries,
             is_flat: dimensions.len() == 1,
             header: Vec::new(),
+            flaws: Vec::new(),
         })
     }
 
@@ -76,17 +80,28 @@ impl Grid {
     }
 
     /// Each row comes with its number, which `noun` names in a message.
-    pub(super) fn of_rows(rows: Vec<(usize, Vec<f64>)>, noun: &str) -> Result<Self, String> {
-        let (first, width) = rows.first().map_or((0, 0), |(at, row)| (*at, row.len()));
-        if let Some((at, row)) = rows.iter().find(|(_, row)| row.len() != width) {
-            return Err(format!(
-                "{noun} {at} has a length of {}, but {noun} {first} of {width}: \
-                 give all rows the same length",
-                row.len()
-            ));
+    pub(super) fn of_rows(
+        rows: impl Iterator<Item = Result<(usize, Vec<f64>), String>>,
+        noun: &str,
+    ) -> Result<Self, String> {
+        let (mut first, mut height, mut entries) = (None, 0, Vec::new());
+        for row in rows {
+            let (at, row) = row?;
+            let (first, width) = *first.get_or_insert((at, row.len()));
+            if row.len() != width {
+                return Err(format!(
+                    "{noun} {at} has a length of {}, but {noun} {first} of {width}: \
+                     give all rows the same length",
+                    row.len()
+                ));
+            }
+            height += 1;
+            // The rest is only counted, for the refusal.
+            if entries.len() <= MAX_ENTRIES {
+                entries.extend(row);
+            }
         }
-        let dimensions = [rows.len(), width];
-        Self::by_rows(&dimensions, rows.into_iter().flat_map(|it| it.1).collect())
+        Self::by_rows(&[height, first.map_or(0, |(_, width)| width)], entries)
     }
 
     pub(super) fn transposed(self) -> Self {
@@ -101,35 +116,47 @@ impl Grid {
 
     /// As TOML, on one line, that reads back to the same bits. As in MATLAB, 1 by 1 is a number.
     pub(super) fn to_matrix(&self) -> String {
-        let rows = self.list_rows();
-        match self.entries.len() {
-            1 => rows.replace(['[', ']'], ""),
-            _ => format!("[{rows}]"),
+        match self.entries[..] {
+            [number] if !number.is_nan() => format!("{number:?}"),
+            [_] => "nan".into(),
+            _ => self.list_rows("[".into()),
         }
     }
 
     /// As a list of rows below a list of names, which is empty if there is no header.
     pub(super) fn to_series(&self) -> String {
-        let mut names = String::new();
-        for name in &self.header {
-            names.push('"');
-            for character in name.chars() {
-                if character.is_control() || matches!(character, '"' | '\\') {
-                    let _ = write!(names, "\\u{:04X}", u32::from(character));
-                } else {
-                    names.push(character);
-                }
-            }
-            names += "\", ";
-        }
-        format!("[[{}], {}]", names.trim_end_matches(", "), self.list_rows())
+        let names = Vec::from_iter(self.header.iter().map(|name| in_quotes(name)));
+        self.list_rows(format!("[[{}], ", names.join(", ")))
     }
 
-    fn list_rows(&self) -> String {
-        let rows: Vec<_> = self.entries.chunks(self.columns).collect();
-        let text = format!("{rows:?}").replace("NaN", "nan");
-        text[1..text.len() - 1].to_owned()
+    /// Goes on with `text` until the list ends, or until it is too long for any config.
+    fn list_rows(&self, mut text: String) -> String {
+        let mut flaws = self.flaws.iter().peekable();
+        for (index, entry) in self.entries.iter().enumerate() {
+            text += match (index, index % self.columns) {
+                (0, _) => "[",
+                (_, 0) => "], [",
+                _ => ", ",
+            };
+            match flaws.next_if(|(at, _)| *at == index) {
+                Some((_, problem)) => text += &in_quotes(problem),
+                None if entry.is_nan() => text += "nan",
+                None => write!(text, "{entry:?}").expect("a string takes any text"),
+            }
+            if text.len() > MAX_FILE_BYTES {
+                break;
+            }
+        }
+        text + "]]"
     }
+}
+
+fn in_quotes(text: &str) -> String {
+    let escape = |character: char| match character.is_control() || matches!(character, '"' | '\\') {
+        true => format!("\\u{:04X}", u32::from(character)),
+        false => character.into(),
+    };
+    format!("\"{}\"", String::from_iter(text.chars().map(escape)))
 }
 
 /// A decimal number or an infinity, as MATLAB, Python or a spreadsheet prints it.

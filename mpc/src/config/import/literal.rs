@@ -53,7 +53,7 @@ fn read_brackets(text: &str) -> Result<Grid, String> {
         Ok(numbers) => Ok((at, numbers)),
         Err(cause) => Err(format!("row {at}: {cause}")),
     });
-    Grid::of_rows(rows.collect::<Result<_, _>>()?, "row")
+    Grid::of_rows(rows, "row")
 }
 
 fn read_row(row: &str) -> Result<Vec<f64>, String> {

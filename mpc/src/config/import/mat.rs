@@ -12,17 +12,20 @@ use super::variable::Wanted;
 pub(super) const SAVE_AS_V7: &str = "save it with save('plant.mat', 'A', 'B', '-v7')";
 pub(super) const SAVE_MATRICES: &str = "save its matrices, as with \
     [A, B, C, D] = ssdata(sys); save('plant.mat', 'A', 'B', 'C', 'D', '-v7')";
+pub(super) const SAVE_ALONE: &str = "save the matrix as a variable of its own, as with \
+    A = cells{1}; save('plant.mat', 'A', '-v7')";
 const HEADER_BYTES: usize = 128;
 /// Enough of a variable to hold its name.
 const PEEK_BYTES: u64 = 1024;
 
-// An array's class, and one of its flags.
+// An array's class, and two of its flags.
 const STRUCT: usize = 2;
 const OBJECT: usize = 3;
 const SPARSE: usize = 5;
 const DOUBLE: usize = 6;
 const UINT64: usize = 15;
 const OPAQUE: usize = 17;
+const IS_LOGICAL: usize = 0x200;
 const IS_COMPLEX: usize = 0x800;
 
 pub(super) fn read(bytes: &[u8], wanted: Wanted) -> Result<Grid, String> {
@@ -107,7 +110,7 @@ impl<'a> Array<'a> {
 
     fn field(mut self, wanted: Wanted) -> Result<Self, String> {
         if self.dimensions != [1, 1] {
-            return Err(format!("is an array of structs: {SAVE_AS_V7}"));
+            return Err(format!("is an array of structs: {SAVE_ALONE}"));
         }
         let &[length @ (1..)] = &self.contents.counts()?[..] else {
             return Err(DAMAGED.into());
@@ -127,10 +130,13 @@ impl<'a> Array<'a> {
     fn grid(mut self) -> Result<Grid, String> {
         match self.class() {
             _ if self.flags & IS_COMPLEX != 0 => Err(COMPLEX.into()),
-            DOUBLE..=UINT64 => Grid::by_columns(&self.dimensions, self.contents.numbers()?),
+            DOUBLE..=UINT64 => {
+                Grid::shape(&self.dimensions)?;
+                Grid::by_columns(&self.dimensions, self.contents.numbers()?)
+            }
             SPARSE => self.sparse(),
             OBJECT | OPAQUE => Err(format!("is an object, such as `ss`: {SAVE_MATRICES}")),
-            _ => Err(format!("is text, a cell or a function: {SAVE_AS_V7}")),
+            _ => Err(format!("is text, a cell or a function: {SAVE_ALONE}")),
         }
     }
 
@@ -138,7 +144,14 @@ impl<'a> Array<'a> {
     fn sparse(mut self) -> Result<Grid, String> {
         let (height, width) = Grid::shape(&self.dimensions)?;
         let (rows, starts) = (self.contents.counts()?, self.contents.counts()?);
-        let stored: Vec<_> = rows.into_iter().zip(self.contents.numbers()?).collect();
+        let mut values = self.contents.take()?;
+        // MATLAB tags logical entries as doubles, but writes a byte for each.
+        if self.flags & IS_LOGICAL != 0
+            && values.data.len() < 8 * starts.last().unwrap_or(&0).min(&rows.len())
+        {
+            values.kind = mat_element::UINT8;
+        }
+        let stored: Vec<_> = rows.into_iter().zip(values.numbers()?).collect();
         if starts.len() != width + 1 {
             return Err(DAMAGED.into());
         }

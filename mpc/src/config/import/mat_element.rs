@@ -2,6 +2,7 @@
 
 use super::binary::{self, DAMAGED};
 
+pub(super) const UINT8: u32 = 2;
 pub(super) const MATRIX: u32 = 14;
 pub(super) const COMPRESSED: u32 = 15;
 
@@ -9,6 +10,26 @@ pub(super) const COMPRESSED: u32 = 15;
 pub(super) struct Element<'a> {
     pub(super) kind: u32,
     pub(super) data: &'a [u8],
+}
+
+impl Element<'_> {
+    /// MATLAB stores doubles in the smallest type that holds them.
+    pub(super) fn numbers(self) -> Result<Vec<f64>, String> {
+        let (kind, size) = match self.kind {
+            1 => ('i', 1),
+            UINT8 => ('u', 1),
+            3 => ('i', 2),
+            4 => ('u', 2),
+            5 => ('i', 4),
+            6 => ('u', 4),
+            7 => ('f', 4),
+            9 => ('f', 8),
+            12 => ('i', 8),
+            13 => ('u', 8),
+            _ => return Err(DAMAGED.into()),
+        };
+        Ok(binary::numbers(self.data, kind, size, false).ok_or(DAMAGED)?)
+    }
 }
 
 /// The bytes of the elements that are still to be read.
@@ -32,23 +53,8 @@ impl<'a> Elements<'a> {
         Ok(Element { kind, data })
     }
 
-    /// MATLAB stores doubles in the smallest type that holds them.
     pub(super) fn numbers(&mut self) -> Result<Vec<f64>, String> {
-        let element = self.take()?;
-        let (kind, size) = match element.kind {
-            1 => ('i', 1),
-            2 => ('u', 1),
-            3 => ('i', 2),
-            4 => ('u', 2),
-            5 => ('i', 4),
-            6 => ('u', 4),
-            7 => ('f', 4),
-            9 => ('f', 8),
-            12 => ('i', 8),
-            13 => ('u', 8),
-            _ => return Err(DAMAGED.into()),
-        };
-        Ok(binary::numbers(element.data, kind, size, false).ok_or(DAMAGED)?)
+        self.take()?.numbers()
     }
 
     pub(super) fn counts(&mut self) -> Result<Vec<usize>, String> {

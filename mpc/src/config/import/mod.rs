@@ -2,10 +2,14 @@
 //! is read. So every key takes every form, and the text stands alone when it is sent or recorded.
 
 mod binary;
+mod cells;
+mod columns;
 mod decimal;
 mod delimited;
+mod delimiter;
 mod file;
 mod grid;
+mod header;
 mod hints;
 mod literal;
 mod mat;
@@ -81,7 +85,10 @@ impl Walk<'_> {
         let refusal = |message: String| self.document.error(node.span(), path, &message);
         let is_series = keys::known(path) == ["tick", "value"];
         let is_table = !keys::known(path).is_empty() && !is_series;
-        let source = Source::of(node.get_ref(), &self.document.text()[node.span()]);
+        let source = Source::of(
+            node.get_ref(),
+            &self.document.folded().outline()[node.span()],
+        );
         let text = match (node.get_ref(), source.filter(|_| !is_table)) {
             (_, Some(source)) => {
                 let source = source.map_err(refusal)?;

@@ -1,8 +1,8 @@
 //! The text that Octave's `save` writes when it is given no format, whatever the file's extension.
 
-use super::binary::DAMAGED;
+use super::binary::{COMPLEX, DAMAGED};
 use super::grid::{Grid, number};
-use super::mat::{SAVE_AS_V7, SAVE_MATRICES};
+use super::mat::{SAVE_ALONE, SAVE_AS_V7, SAVE_MATRICES};
 use super::variable::Wanted;
 
 const NAME: &str = "# name: ";
@@ -25,7 +25,7 @@ pub(super) fn read(text: &str, wanted: Wanted) -> Result<Grid, String> {
             .any(|it| kind.contains(it))
         {
             return Err(format!(
-                "is Octave's text, and holds a {kind}: {SAVE_AS_V7}"
+                "is Octave's text, and holds a {kind}: {SAVE_ALONE}"
             ));
         }
     }
@@ -41,6 +41,8 @@ pub(super) fn read(text: &str, wanted: Wanted) -> Result<Grid, String> {
         ("scalar", _) => Grid::by_rows(&[], entries()?),
         ("matrix", Some(dimensions)) => Grid::by_rows(&dimensions, entries()?),
         ("diagonal matrix", Some(dimensions)) => Grid::diagonal(&dimensions, &entries()?),
+        (kind, _) if kind.contains("complex") => Err(COMPLEX.into()),
+        (kind, _) if kind.contains("string") => Err(format!("is text: {SAVE_ALONE}")),
         _ => Err(format!(
             "is in Octave's text, but not as a full real matrix: {SAVE_AS_V7}"
         )),

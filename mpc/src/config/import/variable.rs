@@ -25,10 +25,15 @@ impl Wanted<'_> {
         };
         let found: Vec<_> = (0..names.len()).filter(|&i| fits(&names[i])).collect();
         let cause = match (&found[..], names) {
-            ([index], _) => return Ok(*index),
+            // `save -append` repeats a name, and `load` then takes the last.
+            ([earlier @ .., last], _) if earlier.iter().all(|&it| names[it] == names[*last]) => {
+                return Ok(*last);
+            }
             (_, []) => return Err("holds no variables: save it again".into()),
-            ([], [only]) if self.name.is_none() && !is_another(only) => {
-                return Ok(0);
+            ([], [only, rest @ ..])
+                if self.name.is_none() && !is_another(only) && rest.iter().all(|it| it == only) =>
+            {
+                return Ok(rest.len());
             }
             ([], _) => "no variable",
             _ => "more than one variable",
