@@ -14,6 +14,8 @@ import { zoomTo } from "./zoom.js";
 
 /** How much further from the pointer than the nearest point another line's may be, in pixels. */
 const REACH = 3;
+/** uPlot's `NULL_EXPAND`: a hole reaches to the line's own next point, past those of other lines. */
+const WIDEN_HOLES = 2;
 
 export class Chart {
   /** @type {uPlot | undefined} */ #plot;
@@ -55,7 +57,8 @@ export class Chart {
     const look = [colour("text"), ...this.#lines.map((line) => line.label)].join();
     if (look !== this.#look) this.#rebuild();
     this.#look = look;
-    this.#plot?.setData(uPlot.join(this.#lines.map(withHoles)));
+    const holes = this.#lines.map(() => [0, WIDEN_HOLES]);
+    this.#plot?.setData(uPlot.join(this.#lines.map(withHoles), holes));
   }
 
   /** @returns {void} */

@@ -96,6 +96,14 @@ test("a failed run shows its verdict, its true trace, its outage and its rate", 
   assert.deepEqual(inOutage(await points(page, "level · state", "estimated")), []);
   assert.deepEqual(inOutage(await points(page, "flow · input", "commanded")), []);
   assert.match(await page.locator(".events").innerText(), /gap, ticks 2,000–2,499/);
+  const blueInOutage = await chart(page, "level · state")
+    .locator(".plot")
+    .evaluate(({ plot }) => {
+      const [left, right] = [103, 122].map((time) => plot.valToPos(time, "x", true));
+      const { data } = plot.ctx.getImageData(left, plot.bbox.top, right - left, plot.bbox.height);
+      return data.some((red, i) => i % 4 === 0 && data[i + 3] > 128 && data[i + 2] > red + 100);
+    });
+  assert.equal(blueInOutage, false);
   await screenshot(page, "failed-control");
 
   // The chart is thinned, and each value in a readout is still that of the tick above it.
