@@ -109,6 +109,8 @@ code! {
         /// The configured safe input.
         #[default]
         SafeInput = 6,
+        /// The first input of ADMM's latest iterate.
+        BestIterate = 7,
     }
 }
 

@@ -174,7 +174,7 @@ fn sizes_must_agree() {
     refuses("a = []", "6: model.a: is empty");
     refuses("b = [[], []]", "7: model.b: is empty");
     refuses(
-        "b = [[0, 1]]",
+        "b = [[0, 1, 2]]",
         "7: model.b: has 1 row, but the model has 2 states: give one row per",
     );
     refuses(

@@ -125,6 +125,7 @@ fn source(source: Source) -> on_chip::Source {
         Source::Solver => on_chip::Source::Solver,
         Source::LeastViolation => on_chip::Source::LeastViolation,
         Source::PreviousPlan => on_chip::Source::PreviousPlan,
+        Source::BestIterate => on_chip::Source::BestIterate,
         Source::Lqr => on_chip::Source::Lqr,
         Source::Hold => on_chip::Source::Hold,
         Source::SafeInput => on_chip::Source::SafeInput,

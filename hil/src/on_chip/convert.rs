@@ -60,6 +60,7 @@ fn source(source: Source) -> v1::Source {
         Source::Solver => v1::Source::Solver,
         Source::LeastViolation => v1::Source::LeastViolation,
         Source::PreviousPlan => v1::Source::PreviousPlan,
+        Source::BestIterate => v1::Source::BestIterate,
         Source::Lqr => v1::Source::Lqr,
         Source::Hold => v1::Source::Hold,
         Source::SafeInput => v1::Source::SafeInput,

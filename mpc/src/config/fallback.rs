@@ -6,8 +6,11 @@ use super::limits::{AllLimits, Limits};
 use super::numbers::Extent;
 use super::tree::{Table, Value};
 use crate::Signal;
-use crate::Source::{self, Hold, LeastViolation, Lqr, PreviousPlan, SafeInput};
+use crate::Source::{self, BestIterate, Hold, LeastViolation, Lqr, PreviousPlan, SafeInput};
 use crate::model::Model;
+
+/// With no more, an exact solve takes about as long as ADMM needs for a usable iterate.
+const FEW_DECISIONS: usize = 128;
 
 #[derive(Clone, Debug)]
 pub(super) struct Fallback {
@@ -20,9 +23,13 @@ impl Fallback {
         table: &Table,
         model: &Model,
         limits: &AllLimits,
+        horizon: usize,
     ) -> Result<Self, ConfigError> {
         let chain = match table.get("chain") {
             Some(value) => read_chain(&value)?,
+            None if horizon * model.inputs().len() > FEW_DECISIONS => {
+                vec![LeastViolation, PreviousPlan, BestIterate, Lqr, SafeInput]
+            }
             None => vec![LeastViolation, PreviousPlan, Lqr, SafeInput],
         };
         let limits = limits.of(Signal::Input);
@@ -41,7 +48,15 @@ impl Fallback {
 }
 
 fn read_chain(value: &Value) -> Result<Vec<Source>, ConfigError> {
-    let choices = [LeastViolation, PreviousPlan, Lqr, Hold, SafeInput].map(|it| (it.name(), it));
+    let choices = [
+        LeastViolation,
+        PreviousPlan,
+        BestIterate,
+        Lqr,
+        Hold,
+        SafeInput,
+    ]
+    .map(|it| (it.name(), it));
     let mut chain = Vec::new();
     for entry in value.list("a list of names, such as [\"lqr\", \"safe_input\"]")? {
         let source = entry.choice(&choices)?;

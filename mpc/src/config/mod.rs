@@ -138,7 +138,7 @@ impl Config {
             preview,
             cost: Cost::read(&root.table_or_empty("cost")?, &model)?,
             solver: SolverSettings::read(&root.table_or_empty("solver")?)?,
-            fallback: Fallback::read(&root.table_or_empty("fallback")?, &model, &limits)?,
+            fallback: Fallback::read(&root.table_or_empty("fallback")?, &model, &limits, horizon)?,
             scenario: scenario.transpose()?,
             board: Board::read(&root.table_or_empty("board")?, &model, measured, &limits)?,
             model,

@@ -83,6 +83,28 @@ fn a_loop_whose_first_solve_outlasts_its_budget_catches_up_and_keeps_its_limit()
 }
 
 #[test]
+fn admm_keeps_the_limits_while_the_first_solve_takes_longer_than_the_cart_to_reach_them() {
+    let toml = CART.replace("horizon = 1000", "horizon = 400");
+    let config = Config::parse(&toml, "cart.toml").unwrap();
+    let (mut controller, mut state) = (controller(&toml), [0.0; 2]);
+    let mut sources = Vec::new();
+    for _ in 0..60 {
+        let reply = Reply::granted(&mut controller, &Measurement::new(&state, &[2.0, 0.0]), 45);
+        (config.model()).advance(&state.clone(), &reply.input, &mut state);
+        sources.push(reply.source);
+        assert!(
+            state[0] <= 1.001 && state[1] <= 0.51,
+            "{state:?} after {sources:?}"
+        );
+    }
+    assert!(
+        sources[1..10].iter().all(|&it| it == Source::BestIterate),
+        "{sources:?}"
+    );
+    assert_eq!(sources[59], Source::Solver, "{sources:?}");
+}
+
+#[test]
 fn random_long_horizons_agree_with_the_reference_wherever_they_are_stopped() {
     let family = Family {
         states: 2..=4,

@@ -28,6 +28,9 @@ impl<T: Real, const W: usize> Regulator<'_, T, W> {
                     && self.violate_least(budget)
             }
             Source::PreviousPlan => self.follow_plan(),
+            Source::BestIterate => {
+                status != Status::Invalid && assign(self.wanted, self.solver.best_iterate())
+            }
             Source::Lqr => {
                 let rhs = self.rhs.values();
                 status != Status::Invalid

@@ -167,6 +167,9 @@ impl<'a, T: Real, const W: usize> Regulator<'a, T, W> {
             source
         };
         self.apply(source);
+        self.solver.keep_iterate(
+            budget.is_late && self.plan.len() <= 1 && self.chain.contains(&Source::BestIterate),
+        );
         Outcome {
             status,
             source,

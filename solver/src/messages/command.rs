@@ -95,6 +95,8 @@ pub enum Source {
     Hold,
     /// The configured safe input.
     SafeInput,
+    /// The first input of ADMM's latest iterate, which is near the optimum but unverified.
+    BestIterate,
 }
 
 impl Source {
@@ -107,6 +109,7 @@ impl Source {
             Self::Lqr => "lqr",
             Self::Hold => "hold",
             Self::SafeInput => "safe_input",
+            Self::BestIterate => "best_iterate",
         }
     }
 }

@@ -51,6 +51,8 @@ pub(crate) struct Workspace<'a, T> {
     /// Whether that search needed care. Finding that out anew could take the whole budget of every
     /// tick.
     pub(crate) goes_on_carefully: bool,
+    /// Whether the search ran ADMM.
+    pub(crate) has_iterated: bool,
     pub(crate) active: ActiveSet<'a, T>,
     response: Response<'a, T>,
     pub(crate) admm: Admm<'a, T>,
@@ -78,6 +80,7 @@ impl<'a, T: Real> Workspace<'a, T> {
             is_trial: false,
             was_cut_short: false,
             goes_on_carefully: false,
+            has_iterated: false,
             active: ActiveSet::new(sizes.rows(), tables.capacity(), arena),
             response: Response::new(tables, Sweep::new(arch, sizes, arena)),
             admm: Admm::new(arch, sizes, arena),
@@ -227,6 +230,20 @@ impl<'s, 'a, T: Real, S: Simd> Search<'s, 'a, T, S> {
         })
     }
 
+    /// A few iterations for a fallback, while the exact steps take many ticks. Returns whether time
+    /// is left.
+    #[cold]
+    pub(crate) fn advance_iterate(&mut self) -> bool {
+        const ITERATIONS: usize = 20;
+        let work = &mut *self.work;
+        let tables = &work.limits.applied_to(self.tables);
+        (0..ITERATIONS).all(|_| {
+            work.admm
+                .iterate(tables, work.free, &mut work.response.sweep);
+            self.meter.budget.has_time()
+        })
+    }
+
     /// Step 3: ADMM from the current point and multipliers, until its flags stand still.
     fn settle_flags(&mut self, guess: &mut Guess<'_>) -> Step {
         let Workspace {
@@ -260,6 +277,7 @@ impl<'s, 'a, T: Real, S: Simd> Search<'s, 'a, T, S> {
         let flags = guess.edit();
         flags.clear();
         admm.forces().for_each(|(row, dual)| flags.set(row, dual));
+        self.work.has_iterated = true;
         Ok(())
     }
 }

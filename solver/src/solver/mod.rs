@@ -55,8 +55,12 @@ pub struct Solver<'a, T> {
     plan: &'a mut [T],
     guess: Guess<'a>,
     soft_guess: Guess<'a>,
-    /// Whether ADMM alone has an iterate to go on from.
+    /// Whether ADMM has an iterate to go on from.
     admm_is_warm: bool,
+    /// Whether the next solve first spends some of its time on that iterate.
+    keeps_iterate: bool,
+    /// Whether that took all the time of the last solve, so that the exact steps come first now.
+    steps_are_due: bool,
     iterations: u32,
 }
 
@@ -98,6 +102,8 @@ impl<'a, T: Real> Solver<'a, T> {
             guess: Guess::new(tables.sizes, arena),
             soft_guess: Guess::new(tables.sizes, arena),
             admm_is_warm: false,
+            keeps_iterate: false,
+            steps_are_due: false,
             iterations: 0,
         })
     }
@@ -109,7 +115,7 @@ impl<'a, T: Real> Solver<'a, T> {
         self.work.beyond_guess.clear();
         self.work.start_afresh();
         (self.work.was_cut_short, self.work.goes_on_carefully) = (false, false);
-        self.admm_is_warm = false;
+        (self.admm_is_warm, self.keeps_iterate, self.steps_are_due) = (false, false, false);
     }
 
     /// Lets a tick pass with no solve, so that the warm start keeps in step with the plant.
@@ -152,6 +158,17 @@ impl<'a, T: Real> Solver<'a, T> {
     pub fn unconstrained_input(&mut self, rhs: &[T]) -> Option<impl Iterator<Item = T>> {
         dispatch!(self.work.arch, rebuild(self, rhs)).ok()?;
         Some(inputs(&self.tables, self.work.free, 0))
+    }
+
+    /// Says whether the next solve may have no other answer than ADMM's iterate.
+    #[inline]
+    pub(crate) fn keep_iterate(&mut self, is_wanted: bool) {
+        self.keeps_iterate = is_wanted;
+    }
+
+    /// After a solve that failed: the first inputs of ADMM's iterate, if there is one.
+    pub(crate) fn best_iterate(&self) -> Option<impl Iterator<Item = T>> {
+        (self.admm_is_warm).then(|| inputs(&self.tables, self.work.admm.projection, 0))
     }
 
     /// The inputs at `stage` in the plan of the last solve that succeeded.
@@ -207,7 +224,8 @@ fn solve_hard<T: Real, S: Simd>(
         plan,
         ..
     } = solver;
-    if solver.method == Method::AdmmAlone && !mem::take(&mut solver.admm_is_warm) {
+    let uses_iterate = solver.method == Method::AdmmAlone || solver.keeps_iterate;
+    if !mem::take(&mut solver.admm_is_warm) && uses_iterate {
         work.admm
             .start_at(&work.limits.applied_to(tables), work.free);
     }
@@ -225,7 +243,15 @@ fn solve_hard<T: Real, S: Simd>(
         return Ok(());
     }
     match solver.method {
-        Method::Exact => search.run(guess)?,
+        Method::Exact => {
+            if solver.keeps_iterate && !mem::take(&mut solver.steps_are_due) {
+                solver.steps_are_due = !search.advance_iterate();
+            }
+            let outcome = search.run(guess);
+            let has_iterated = mem::take(&mut work.has_iterated);
+            solver.admm_is_warm = outcome.is_err() && (has_iterated || solver.keeps_iterate);
+            outcome?;
+        }
         Method::AdmmAlone => {
             let outcome = search.run_admm_alone();
             solver.admm_is_warm = matches!(outcome, Ok(()) | Err(Verdict::Deadline));

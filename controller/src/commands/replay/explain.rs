@@ -210,6 +210,7 @@ fn how(source: Source) -> String {
     let meaning = match source {
         Source::Solver => "the optimum of the horizon",
         Source::LeastViolation => "the plan that breaks state and output limits least",
+        Source::BestIterate => "the first input of ADMM's latest iterate",
         Source::PreviousPlan => "the next input of the last good plan",
         Source::Lqr => "the unconstrained law, saturated",
         Source::Hold => "the last input",

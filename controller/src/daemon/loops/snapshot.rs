@@ -11,9 +11,10 @@ use crate::{
     regulator::{self, Arrival, Regulator},
 };
 
-const FALLBACKS: [Source; 5] = [
+const FALLBACKS: [Source; 6] = [
     Source::LeastViolation,
     Source::PreviousPlan,
+    Source::BestIterate,
     Source::Lqr,
     Source::Hold,
     Source::SafeInput,

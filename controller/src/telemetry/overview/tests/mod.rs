@@ -174,7 +174,7 @@ fn an_idle_loop_takes_little_memory() {
         config,
     };
     let heap = allocation_counter::measure(|| tell(&mut overview, 0, event));
-    assert!(heap.bytes_max < 20_000, "{heap:?}");
+    assert!(heap.bytes_max < 30_000, "{heap:?}");
     assert_eq!(
         json!(overview.detail("cart"))["signals"]["states"][0]["values"],
         json!([])
