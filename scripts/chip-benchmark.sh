@@ -3,7 +3,7 @@
 # tinympc-rs. With --lint-only it just checks the source. See docs/on-chip.md.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-CASE=mpc/tests/cases/quadrotor
+CASE=crates/mpc/tests/cases/quadrotor
 target=${CARGO_TARGET_DIR:-target}
 
 # shellcheck source=scripts/install.sh

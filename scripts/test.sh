@@ -112,8 +112,8 @@ step "$venv/bin/ruff" format --check "${python_files[@]}"
 step "$venv/bin/ruff" check "${python_files[@]}"
 step "$venv/bin/mypy" --config-file scripts/benchmark/mypy.ini "${python_files[@]}"
 step npm --prefix "$web" run lint
-step cargo fmt --check --manifest-path link/fuzz/Cargo.toml
-step cargo clippy --locked --manifest-path link/fuzz/Cargo.toml --target-dir "$target" \
+step cargo fmt --check --manifest-path crates/link/fuzz/Cargo.toml
+step cargo clippy --locked --manifest-path crates/link/fuzz/Cargo.toml --target-dir "$target" \
     --no-default-features -- -D warnings
 printf '\n== scripts/firmware.sh --lint\n'
 RECEDE_FIRMWARE=$(scripts/firmware.sh --lint)

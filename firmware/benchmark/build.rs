@@ -2,7 +2,7 @@
 
 use std::{env, error::Error, fmt::Write, fs, path::Path};
 
-const CASE: &str = "../../mpc/tests/cases/quadrotor";
+const CASE: &str = "../../crates/mpc/tests/cases/quadrotor";
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 

@@ -4,6 +4,6 @@ import os
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-RECORDED = ROOT / "mpc/tests/cases"
+RECORDED = ROOT / "crates/mpc/tests/cases"
 PAGE = ROOT / "docs/performance.md"
 WORK = Path(os.environ.get("BENCHMARK_DIR", ROOT / "target/benchmark")).resolve()

@@ -1,4 +1,4 @@
-"""recede, measured in its own process by the programs in mpc/benches."""
+"""recede, measured in its own process by the programs in crates/mpc/benches."""
 
 import json
 import subprocess

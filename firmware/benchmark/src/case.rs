@@ -1,4 +1,4 @@
-//! The quadrotor of `mpc/tests/cases`.
+//! The quadrotor of `crates/mpc/tests/cases`.
 #![expect(clippy::approx_constant, reason = "a limit is 30 degrees")]
 
 use nalgebra::{SVectorView, SVectorViewMut};

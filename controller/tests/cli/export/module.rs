@@ -61,7 +61,7 @@ fn modules_pass_the_linters_give_the_hosts_bits_and_know_their_format() {
     let manifest = format!(
         "[package]\nname = 'user'\nedition = '2021'\n[workspace]\n[profile.dev]\ndebug = false\n\
          [dependencies]\nrecede-solver.path = {:?}",
-        root.join("solver")
+        root.join("crates/solver")
     );
     fs::write(folder.join("Cargo.toml"), manifest).unwrap();
     fs::copy(root.join("Cargo.lock"), folder.join("Cargo.lock")).unwrap();
