@@ -13,7 +13,9 @@ use tempfile::TempDir;
 pub(crate) const RUNNER: &str = env!("CARGO_BIN_EXE_recede-hil");
 
 pub(crate) fn in_project(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("../..")
+        .join(path)
 }
 
 pub(crate) fn image() -> PathBuf {

@@ -87,7 +87,7 @@ impl Config {
     }
 
     /// Per stage, whether it repeats the input of the one before. Empty without blocks.
-    pub(crate) fn held_stages(&self) -> Vec<bool> {
+    pub(crate) fn blocked_stages(&self) -> Vec<bool> {
         let block = |&length: &usize| (0..length).map(|stage| stage > 0);
         self.blocks.iter().flat_map(block).collect()
     }

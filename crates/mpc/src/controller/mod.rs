@@ -3,8 +3,6 @@
 mod owned;
 mod textbook;
 
-use recede_solver::internal::Alternative;
-
 use crate::setup::DesignStorage;
 use crate::{Analysis, Command, Config, ConfigError, Estimator, Measurement, Phase};
 pub(crate) use owned::Heap;
@@ -65,9 +63,10 @@ impl Controller {
         has_time: &mut dyn FnMut() -> bool,
         ended: impl FnMut(Phase),
     ) -> Command<'_> {
-        let textbook = self.textbook.as_deref_mut().map(|it| it as _);
-        self.core
-            .with(|core| core.run(measurement, has_time, textbook, ended))
+        self.core.with(|kernel| match &mut self.textbook {
+            None => kernel.tick(measurement, has_time, ended),
+            Some(textbook) => textbook.tick(kernel, measurement, has_time, &mut { ended }),
+        })
     }
 
     /// The latest tick's command, if there was one since the start or a reset.

@@ -1,10 +1,10 @@
 //! The solver crate's controller, together with the tables and memory that it borrows.
 
-use recede_solver::internal::{Buffers, Needs, blanks};
+use recede_solver::internal::{Buffers, Kernel, Needs, blanks};
 use recede_solver::{Conflict, Real, SetupError, Violation};
 use self_cell::{MutBorrow, self_cell};
 
-use crate::setup::{DesignStorage, WITNESSES};
+use crate::setup::{CROSS_CHECKS, DesignStorage};
 
 /// A controller's memory, on the heap.
 pub struct Heap<T> {
@@ -32,7 +32,7 @@ impl<T: Real> Heap<T> {
     }
 }
 
-pub(super) type Core<'a> = recede_solver::Controller<'a, f64, WITNESSES, 1>;
+pub(super) type Core<'a> = Kernel<'a, f64, CROSS_CHECKS, 1>;
 
 struct Owner {
     storage: DesignStorage<f64>,
@@ -54,7 +54,7 @@ impl Owned {
         let memory = MutBorrow::new(Heap::new(storage.design().needs()?));
         Cell::try_new(Owner { storage, memory }, |owner| {
             let memory = owner.memory.borrow_mut().buffers();
-            owner.storage.design().controller(memory)
+            owner.storage.design().kernel(memory)
         })
         .map(Self)
     }

@@ -1,12 +1,12 @@
 //! A tick by the textbook method. The papers' tests can be wrong, so the exact method judges them.
 
 use recede_qp::textbook::Progress;
-use recede_solver::internal::{Allowance, Alternative, Regulator};
+use recede_solver::internal::{Kernel, LIMITS_REFUSED, Regulator, TickBudget};
 
 use super::Controller;
-use crate::setup::WITNESSES;
+use crate::setup::CROSS_CHECKS;
 use crate::textbook::Textbook;
-use crate::{Config, ConfigError, Measurement, Signal, Status};
+use crate::{Command, Config, ConfigError, Measurement, Phase, Signal, Status};
 
 const DEFAULT_BUDGET: u32 = 100_000;
 /// The share of its size by which an input may differ from the verified one.
@@ -65,35 +65,48 @@ impl Controller {
     }
 }
 
-impl Alternative<f64, WITNESSES> for Judged {
-    fn solve(
+impl Judged {
+    /// The kernel's tick, with this method in place of its solve.
+    pub(super) fn tick<'k>(
         &mut self,
-        exact: &mut Regulator<f64, WITNESSES>,
+        kernel: &'k mut Kernel<f64, CROSS_CHECKS, 1>,
         measurement: &Measurement,
-        budget: &mut Allowance,
-    ) -> Status {
-        self.method.begin(measurement, exact.input);
-        let status = self.iterate_until_judged(exact, budget);
+        has_time: &mut dyn FnMut() -> bool,
+        ended: &mut dyn FnMut(Phase),
+    ) -> Command<'k> {
+        let budget = &mut kernel.regulator.budget(has_time);
+        let mut observed = kernel.estimate(measurement, budget);
+        if !measurement.limits.is_empty() {
+            observed = observed.and(Err(LIMITS_REFUSED));
+        }
+        ended(Phase::Estimate);
+        let exact = &mut kernel.regulator;
+        let rebuilt = exact.rebuild(observed, &measurement.limits, budget);
+        ended(Phase::Update);
+        let status = rebuilt
+            .inspect_err(|_| self.skip())
+            .err()
+            .unwrap_or_else(|| {
+                self.method.begin(measurement, exact.input);
+                self.iterate_until_judged(exact, budget)
+            });
         if status != Status::Optimal {
             self.method.cool();
         }
-        status
+        ended(Phase::Solve);
+        let mut outcome = exact.answer(status, budget, ended);
+        outcome.iterations += self.method.iterations();
+        kernel.conclude(outcome)
     }
 
-    fn skip(&mut self) {
+    pub(super) fn skip(&mut self) {
         self.method.reset();
     }
 
-    fn iterations(&self) -> u32 {
-        self.method.iterations()
-    }
-}
-
-impl Judged {
     fn iterate_until_judged(
         &mut self,
-        exact: &mut Regulator<f64, WITNESSES>,
-        budget: &mut Allowance,
+        exact: &mut Regulator<f64, CROSS_CHECKS>,
+        budget: &mut TickBudget,
     ) -> Status {
         use recede_qp::Status as Suggestion;
 

@@ -10,7 +10,7 @@ const ENTRY: usize = 20;
 const CODE: usize = 160 << 10;
 const ESTIMATOR_CODE: usize = 32 << 10;
 const REGULATOR: usize = 1024;
-const WITNESS: usize = 640;
+const CROSS_CHECK: usize = 640;
 const ESTIMATOR: usize = 384;
 const TICK_STACK: usize = 2048;
 /// Building a controller moves it, and a move may be a copy.
@@ -33,7 +33,7 @@ pub struct Footprint {
 
 impl Footprint {
     pub(super) fn new(design: &Expression, needs: Needs) -> Self {
-        let regulator = REGULATOR + design.witnesses * WITNESS;
+        let regulator = REGULATOR + design.cross_checks * CROSS_CHECK;
         let controller = regulator + design.estimators * (ESTIMATOR + regulator);
         Self {
             tables: design.bytes,

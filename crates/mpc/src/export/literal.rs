@@ -4,13 +4,13 @@ use std::fmt::{Display, Write};
 use std::ops::Range;
 
 use recede_solver::internal::{
-    AdmmTables, Configured, Drift, Dynamics, EstimationTables, FilterTables, Gains, Layout,
-    LimitTables, Limited, Method, Penalty, RegulatorTables, Row, Sizes, Tables, TargetTables,
-    Track, Unreachable,
+    AdmmTables, AffineTerms, Configured, Dynamics, EstimationTables, FilterTables, Gains, Layout,
+    LimitTables, Limited, Method, ParameterIndex, Penalty, RegulatorTables, Row, Sizes, Tables,
+    TargetTables, Unreachable,
 };
 use recede_solver::{Signal, Source};
 
-use crate::setup::{Design, WITNESSES};
+use crate::setup::{CROSS_CHECKS, Design};
 
 /// The format of the tables below, by which `recede_solver::import_tables!` knows their types.
 pub(super) const FORMAT: u32 = 1;
@@ -25,7 +25,7 @@ pub(super) struct Expression {
     /// What it takes on a 32-bit chip.
     pub(super) bytes: usize,
     /// The `W` and `E` of its type.
-    pub(super) witnesses: usize,
+    pub(super) cross_checks: usize,
     pub(super) estimators: usize,
     /// The field that is being written, and the first to hold a number that `f32` cannot.
     field: &'static str,
@@ -39,11 +39,11 @@ impl Expression {
         let [estimation] = &design.estimation;
         let search = estimation.as_ref().and_then(|it| it.search.as_ref());
         let regulators = search.into_iter().chain([&design.regulator]);
-        let witnesses = regulators.map(|it| it.witnesses.iter().flatten().count());
+        let cross_checks = regulators.map(|it| it.cross_checks.iter().flatten().count());
         let mut expression = Self {
             text: String::new(),
             bytes: 0,
-            witnesses: witnesses.max().unwrap_or(0),
+            cross_checks: cross_checks.max().unwrap_or(0),
             estimators: usize::from(estimation.is_some()),
             field: "",
             overflow: None,
@@ -170,13 +170,13 @@ impl Literal for [Configured<'_, f32>; 4] {
     }
 }
 
-impl Literal for [Option<Tables<'_, f32>>; WITNESSES] {
+impl Literal for [Option<Tables<'_, f32>>; CROSS_CHECKS] {
     fn write(&self, out: &mut Expression) {
-        out.list(&self[..out.witnesses]);
+        out.list(&self[..out.cross_checks]);
     }
 }
 
-impl Literal for [Option<EstimationTables<'_, f32, WITNESSES>>; 1] {
+impl Literal for [Option<EstimationTables<'_, f32, CROSS_CHECKS>>; 1] {
     fn write(&self, out: &mut Expression) {
         out.list(&self[..out.estimators]);
     }
@@ -205,13 +205,19 @@ macro_rules! enums {
 
 enums!(Method, Signal, Source);
 
-/// The pattern names every field, so one that is missing here does not compile.
+/// The pattern names every field, so one that is missing here does not compile. After `as` comes the
+/// name in the format, where the kernel's differs.
 macro_rules! structs {
-    ($($name:ident $(<$($parameter:tt),*>)? { $($field:ident),* })*) => {$(
+    ($($name:ident $(<$($parameter:tt),*>)? $(as $frozen:ident)? {
+        $($field:ident $(as $frozen_field:ident)?),*
+    })*) => {$(
         impl Literal for $name $(<$($parameter),*>)? {
             fn write(&self, out: &mut Expression) {
                 let Self { $($field),* } = self;
-                out.structure(stringify!($name), &[$((stringify!($field), $field)),*]);
+                let name = [$(stringify!($frozen),)? stringify!($name)][0];
+                let fields: &[(_, &dyn Literal)] =
+                    &[$(([$(stringify!($frozen_field),)? stringify!($field)][0], $field)),*];
+                out.structure(name, fields);
             }
         }
     )*};
@@ -219,30 +225,31 @@ macro_rules! structs {
 
 structs! {
     Design<'_, f32> { regulator, estimation }
-    RegulatorTables<'_, f32, WITNESSES> {
+    RegulatorTables<'_, f32, CROSS_CHECKS> {
         method, max_iterations, layout, constants, limits, resting_input, chain, safe_input, delay,
-        delay_dynamics, solver, witnesses
+        delay_dynamics, solver, cross_checks as witnesses
     }
     Layout {
         states, outputs, disturbances_per_tick, references, disturbances, state_offset,
         output_offset, input_target
     }
-    LimitTables<'_, f32> { rows, configured, held }
+    LimitTables<'_, f32> { rows, configured, blocked as held }
     Row { signal, index, lead }
     Configured<'_, f32> { plain, staged, has_row }
     Tables<'_, f32> {
-        sizes, dynamics, drift, held, gains, admm, free_response, columns, scale, lower, upper,
-        softness, penalties, unreachable, input_range
+        sizes, dynamics, affine as drift, blocked as held, gains, admm,
+        unconstrained_map as free_response, columns, scale, lower, upper,
+        regularization as softness, penalties, unreachable, input_range
     }
     Sizes { stages, states, inputs, rows_per_stage, references }
     Dynamics<'_, f32> { next, rows, state_adjoint, input_adjoint }
-    Drift<'_, f32> { tracks, effects }
-    Track { first, step, last }
-    Gains<'_, f32> { law, feedback_adjoint, effort_adjoint }
+    AffineTerms<'_, f32> as Drift { indices as tracks, effects }
+    ParameterIndex as Track { first, step, last }
+    Gains<'_, f32> { law, feedback_adjoint, perturbation_adjoint as effort_adjoint }
     AdmmTables<'_, f32> { gains, step_size, threshold, iterations }
     Penalty<f32> { cap, softness }
     Unreachable<f32> { row, lower, upper }
-    EstimationTables<'_, f32, WITNESSES> { filter, target, search }
+    EstimationTables<'_, f32, CROSS_CHECKS> { filter, target, search }
     FilterTables<'_, f32> {
         states, loads, sensors, max_missing, first_terms, transition, readings, gain, covariance,
         first_covariance

@@ -8,7 +8,7 @@ use recede_solver::Controller;
 use recede_solver::internal::Needs;
 
 use crate::controller::Heap;
-use crate::setup::{DesignStorage, WITNESSES};
+use crate::setup::{CROSS_CHECKS, DesignStorage};
 use crate::{Config, ConfigError};
 pub use footprint::Footprint;
 use literal::Expression;
@@ -81,7 +81,7 @@ impl Export {
     pub fn controller<'a>(
         &'a self,
         memory: &'a mut Heap<f32>,
-    ) -> Controller<'a, f32, WITNESSES, 1> {
+    ) -> Controller<'a, f32, CROSS_CHECKS, 1> {
         let controller = self.storage.design().controller(memory.buffers());
         controller.expect("the memory of this export")
     }

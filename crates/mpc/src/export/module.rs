@@ -80,7 +80,7 @@ mod recede_export {{
         reference_preview = config.reference_preview(),
         disturbance_preview = config.disturbance_preview(),
         delay = model.input_delay(),
-        parts = format_args!("{}, {}", design.witnesses, design.estimators),
+        parts = format_args!("{}, {}", design.cross_checks, design.estimators),
         design = design.text,
     )
 }

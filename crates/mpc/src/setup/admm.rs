@@ -8,7 +8,7 @@ use super::riccati::{self, Failure, Law};
 use super::spectrum::largest_eigenvalue;
 use super::stage::Stage;
 
-/// The most iterations ahead of the finish. With fewer the flags are too rough to help.
+/// The most iterations ahead of the finish. With fewer the active set is too rough to help.
 const ITERATIONS: u32 = 40;
 
 pub(super) struct Admm {
@@ -78,7 +78,7 @@ impl Admm {
 /// costs the same either way. Costs are in SIMD products, and ADMM spares about half the entries.
 fn break_even<T: Real>(sizes: Sizes) -> usize {
     let column = T::padded(sizes.rows()) / T::PADDING;
-    // The flags mostly stand still well before the last iteration.
+    // The active set mostly stands still well before the last iteration.
     let admm = ITERATIONS as usize / 4 * sizes.sweep_cost::<T>();
     2 * (4 * admm / column).isqrt()
 }

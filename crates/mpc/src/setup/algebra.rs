@@ -81,18 +81,18 @@ pub(super) fn triangle(mut matrix: Matrix, height: usize) -> Matrix {
     matrix.resize_vertically(height, 0.0)
 }
 
-/// A root `L'L = weight` of a semidefinite matrix, with as many rows as its rank.
-pub(super) fn root(weight: &Matrix) -> Matrix {
-    root_above(weight, &weight.diagonal())
+/// A Cholesky factor `L'L = weight` of a semidefinite matrix, with as many rows as its rank.
+pub(super) fn cholesky(weight: &Matrix) -> Matrix {
+    cholesky_above(weight, &weight.diagonal())
 }
 
 /// The same for a weight whose diagonal was summed from terms of these sizes.
 ///
 /// This is Cholesky's method with pivots judged against those terms. Rounding must not pass for
-/// rank: the root would turn an error of 1e-16 into a weight of 1e-8.
-pub(super) fn root_above(weight: &Matrix, terms: &DVector<f64>) -> Matrix {
+/// rank: the factor would turn an error of 1e-16 into a weight of 1e-8.
+pub(super) fn cholesky_above(weight: &Matrix, terms: &DVector<f64>) -> Matrix {
     let size = weight.nrows();
-    let (mut rest, mut root) = (weight.clone(), Matrix::zeros(size, size));
+    let (mut rest, mut factor) = (weight.clone(), Matrix::zeros(size, size));
     for rank in 0..size {
         let shares = (0..size)
             .filter(|&i| terms[i] > 0.0)
@@ -101,15 +101,15 @@ pub(super) fn root_above(weight: &Matrix, terms: &DVector<f64>) -> Matrix {
             .filter(|&(_, share)| share > CANCELLED)
             .max_by(|a, b| a.1.total_cmp(&b.1));
         let Some((pivot, _)) = pivot else {
-            return root.resize_vertically(rank, 0.0);
+            return factor.resize_vertically(rank, 0.0);
         };
         let column = rest.column(pivot) / rest[(pivot, pivot)].sqrt();
         rest.ger(-1.0, &column, &column, 1.0);
         rest.row_mut(pivot).fill(0.0);
         rest.column_mut(pivot).fill(0.0);
-        root.row_mut(rank).tr_copy_from(&column);
+        factor.row_mut(rank).tr_copy_from(&column);
     }
-    root
+    factor
 }
 
 #[cfg(test)]
@@ -119,15 +119,15 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_root_has_the_rank_of_its_weight_in_any_units() {
+    fn a_factor_has_the_rank_of_its_weight_in_any_units() {
         let direction = dvector![3e-7, 0.7, 0.0, 1e5];
         let weight = &direction * direction.transpose();
-        let found = root(&weight);
+        let found = cholesky(&weight);
         assert_eq!(found.nrows(), 1);
         for (found, wanted) in found.tr_mul(&found).iter().zip(&weight) {
             assert!((found - wanted).abs() <= 1e-15 * wanted.abs());
         }
-        assert_eq!(root(&dmatrix![1e-9, 0.0; 0.0, 1e6]).nrows(), 2);
+        assert_eq!(cholesky(&dmatrix![1e-9, 0.0; 0.0, 1e6]).nrows(), 2);
     }
 
     #[test]

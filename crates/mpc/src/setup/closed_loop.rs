@@ -133,11 +133,11 @@ impl Order {
         let state = self.part(0, self.states);
         let estimate = self.estimate(config, (plant, true_delay))?;
         let (known, loads) = estimate.rows_range_pair(..self.states, self.states..);
-        let (drift, parameters) = self.effect_of_loads(config, stage, loads.into());
+        let (affine, parameters) = self.effect_of_loads(config, stage, loads.into());
 
         let mut predicted = known.into_owned();
         for age in (1..=delay).rev() {
-            predicted = &model.a * predicted + &model.b * self.commands(age, 1) + &drift;
+            predicted = &model.a * predicted + &model.b * self.commands(age, 1) + &affine;
         }
         let start = stacked(&[&predicted, &self.commands(1, 1)]);
         let command = &law.feedback * start.rows(0, stage.states()) + &law.feedforward * parameters;
@@ -145,7 +145,7 @@ impl Order {
             0 => command.clone(),
             age => self.commands(age, 1),
         };
-        let next_known = &model.a * known + &model.b * acting(delay) + &drift;
+        let next_known = &model.a * known + &model.b * acting(delay) + &affine;
         let next_estimate = stacked(&[&next_known, &loads.into()]);
         Ok(stacked(&[
             &(&plant.a * state + &plant.b * acting(true_delay)),
@@ -185,8 +185,8 @@ impl Order {
             return (Matrix::zeros(self.states, self.total()), parameters);
         };
         let (outputs, disturbances) = config.model.f.shape();
-        let drift = &estimator.loads.to_state * &loads;
-        let offsets = stacked(&[&drift, &(&estimator.loads.to_output * &loads)]);
+        let affine = &estimator.loads.to_state * &loads;
+        let offsets = stacked(&[&affine, &(&estimator.loads.to_output * &loads)]);
         let by_terms = TargetDesign::new(config).unlimited;
         let target = by_terms.columns(outputs + disturbances, offsets.nrows()) * &offsets;
         let (input, output) = target.rows_range_pair(
@@ -199,6 +199,6 @@ impl Order {
         for first in parts.references.clone().step_by(outputs) {
             parameters.rows_mut(first, outputs).copy_from(&output);
         }
-        (drift, parameters)
+        (affine, parameters)
     }
 }

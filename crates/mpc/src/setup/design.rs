@@ -9,10 +9,10 @@ use super::rounding::ROUNDINGS;
 use super::{Analysis, Setup};
 use crate::{Config, ConfigError};
 
-pub(crate) const WITNESSES: usize = ROUNDINGS.len();
+pub(crate) const CROSS_CHECKS: usize = ROUNDINGS.len();
 
 /// With room for every part that a config can need.
-pub(crate) type Design<'a, T> = internal::Design<'a, T, WITNESSES, 1>;
+pub(crate) type Design<'a, T> = internal::Design<'a, T, CROSS_CHECKS, 1>;
 
 pub(crate) struct DesignStorage<T> {
     regulator: RegulatorStorage<T>,
@@ -84,11 +84,11 @@ impl<T: Real> RegulatorStorage<T> {
         })
     }
 
-    pub(super) fn tables(&self) -> RegulatorTables<'_, T, WITNESSES> {
-        let witness = |index: usize| Some(self.setup.witnesses.get(index)?.tables());
+    pub(super) fn tables(&self) -> RegulatorTables<'_, T, CROSS_CHECKS> {
+        let cross_check = |index: usize| Some(self.setup.cross_checks.get(index)?.tables());
         RegulatorTables {
             solver: self.setup.storage.tables(),
-            witnesses: std::array::from_fn(witness),
+            cross_checks: std::array::from_fn(cross_check),
             method: self.method,
             max_iterations: self.max_iterations,
             layout: self.layout.clone(),

@@ -3,12 +3,13 @@
 mod admm;
 mod algebra;
 mod closed_loop;
+mod condensed;
 mod design;
 pub(crate) mod estimation;
+mod infinite_horizon;
 mod limits;
 mod modes;
 mod parameters;
-mod response;
 mod riccati;
 mod rounding;
 mod row_limits;
@@ -26,15 +27,15 @@ use recede_solver::internal::Solver;
 use crate::config::abridged;
 use crate::{Config, ConfigError};
 use admm::Admm;
+use condensed::Condensed;
 use limits::ScaledLimits;
-use response::Response;
 use riccati::Failure;
 use row_limits::{LimitStorage, RowLimits};
 use stage::Stage;
 use storage::Storage;
 
 pub use closed_loop::ClosedLoop;
-pub(crate) use design::{Design, DesignStorage, WITNESSES};
+pub(crate) use design::{CROSS_CHECKS, Design, DesignStorage};
 
 /// What set-up found out about a problem.
 #[derive(Clone, Copy, Debug)]
@@ -42,11 +43,11 @@ pub(crate) use design::{Design, DesignStorage, WITNESSES};
 pub struct Analysis {
     /// The inputs and other limited signals of all stages.
     pub rows: usize,
-    /// For how many rows the response of all others is stored. Sweeps compute the rest.
+    /// For how many rows the column of the dual Hessian is stored. Sweeps compute the rest.
     pub stored_columns: usize,
     /// The size of the solver's tables and workspace.
     pub memory_bytes: usize,
-    /// The ratio of that response's extreme non-zero eigenvalues, once it has a unit diagonal.
+    /// The ratio of that Hessian's extreme non-zero eigenvalues, once it has a unit diagonal.
     pub condition: f64,
     /// ADMM's step size: one over the geometric mean of those eigenvalues.
     pub step_size: f64,
@@ -64,7 +65,7 @@ pub struct Analysis {
 struct Setup<T> {
     storage: Storage<T>,
     /// The same problem rounded in other ways, if that might matter.
-    witnesses: Vec<Storage<T>>,
+    cross_checks: Vec<Storage<T>>,
     limits: LimitStorage<T>,
     analysis: Analysis,
 }
@@ -84,38 +85,39 @@ impl<T: Real> Setup<T> {
         let terminal = terminal::terminal_cost(config, &stage)?;
         let laws = riccati::laws(&stage, config.horizon, |k| stage.cost_at(k), &terminal)
             .map_err(refuse)?;
-        let response = Response::new(&stage, &laws, stored);
-        let limits = ScaledLimits::new(&row_limits, &response, T::SOFTNESS);
-        let mut admm = Admm::new::<T>(&stage, &laws, &terminal, &response.scale)
+        let condensed = Condensed::new(&stage, &laws, stored);
+        let limits = ScaledLimits::new(&row_limits, &condensed, T::REGULARIZATION);
+        let mut admm = Admm::new::<T>(&stage, &laws, &terminal, &condensed.scale)
             .map_err(|_| overflow(config))?;
         if let Some(always) = config.solver.admm {
             admm.threshold = if always { 1 } else { usize::MAX };
         }
-        let storage = Storage::new(&stage, &laws, &response, &limits, &admm);
+        let storage = Storage::new(&stage, &laws, &condensed, &limits, &admm);
         if !storage.is_finite() {
             return Err(overflow(config));
         }
-        let sensitive_to_rounding = grows || rounding::may_matter(&laws, &response, &limits);
-        let witness = |seed| {
+        let sensitive_to_rounding = grows || rounding::may_matter(&laws, &condensed, &limits);
+        let cross_check = |seed| {
             let (stage, terminal) = rounding::rerounded::<T>(&stage, &terminal, seed);
             let laws = riccati::laws(&stage, config.horizon, |k| stage.cost_at(k), &terminal)
                 .map_err(refuse)?;
-            let response = Response::new(&stage, &laws, stored);
-            let limits = ScaledLimits::new(&row_limits, &response, T::SOFTNESS);
-            Ok(Storage::new(&stage, &laws, &response, &limits, &admm))
+            let condensed = Condensed::new(&stage, &laws, stored);
+            let limits = ScaledLimits::new(&row_limits, &condensed, T::REGULARIZATION);
+            Ok(Storage::new(&stage, &laws, &condensed, &limits, &admm))
         };
         let seeds = rounding::ROUNDINGS
             .into_iter()
             .filter(|_| sensitive_to_rounding);
-        let witnesses = seeds
-            .map(witness)
+        let cross_checks = seeds
+            .map(cross_check)
             .collect::<Result<Vec<_>, ConfigError>>()?;
         let memory_len = Solver::memory_len(&storage.tables())
             .map_err(|error| config.error("model", error.to_string()))?;
         let analysis = Analysis {
-            rows: response.scale.len(),
-            stored_columns: response.columns.ncols(),
-            memory_bytes: (1 + witnesses.len()) * (storage.bytes() + memory_len * size_of::<T>()),
+            rows: condensed.scale.len(),
+            stored_columns: condensed.columns.ncols(),
+            memory_bytes: (1 + cross_checks.len())
+                * (storage.bytes() + memory_len * size_of::<T>()),
             sensitive_to_rounding,
             estimator_radius: None,
             condition: admm.condition,
@@ -125,7 +127,7 @@ impl<T: Real> Setup<T> {
         };
         Ok(Self {
             storage,
-            witnesses,
+            cross_checks,
             limits: limit_storage,
             analysis,
         })

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use nalgebra::DMatrixView;
-use recede_solver::internal::{Layout, Track};
+use recede_solver::internal::{Layout, ParameterIndex};
 
 use super::algebra::{Matrix, joined};
 use crate::Config;
@@ -21,7 +21,7 @@ pub(crate) struct Parameters {
     pub(crate) output_offset: Range<usize>,
     pub(crate) input_target: Range<usize>,
     /// For each local parameter, the entries of `θ` that it runs through.
-    pub(super) tracks: Vec<Track>,
+    pub(super) indices: Vec<ParameterIndex>,
 }
 
 /// Signals as functions of the local parameters.
@@ -52,7 +52,7 @@ impl Parameters {
             state_offset: next(needed(model.state_offset.as_slice())),
             output_offset: next(needed(model.output_offset.as_slice())),
             input_target: next(needed(&model.operating_point.input)),
-            tracks: Vec::new(),
+            indices: Vec::new(),
         };
         let delay = model.input_delay();
         let series = [
@@ -69,7 +69,7 @@ impl Parameters {
             .into_iter()
             .chain(constants.map(|it| (it, it.len(), 0)))
         {
-            layout.tracks.extend((0..step).map(|index| Track {
+            layout.indices.extend((0..step).map(|index| ParameterIndex {
                 first: part.start + tick * step + index,
                 step,
                 last: part.end - step + index,
@@ -102,7 +102,7 @@ impl Parameters {
         let mut end = 0;
         // Picks the next `len` local parameters. With none, the signal is zero.
         let mut pick = |height, len| {
-            let mut picked = Matrix::zeros(height, self.tracks.len());
+            let mut picked = Matrix::zeros(height, self.indices.len());
             picked.columns_mut(end, len).fill_diagonal(1.0);
             end += len;
             picked
@@ -122,7 +122,7 @@ impl Parameters {
 
     /// Replaces the last columns of `matrix`, those of the local parameters, with those of `θ`.
     pub(super) fn at(&self, matrix: &Matrix, stage: usize) -> Matrix {
-        let leading = matrix.ncols() - self.tracks.len();
+        let leading = matrix.ncols() - self.indices.len();
         let mut whole = joined(&[
             &matrix.columns(0, leading).into(),
             &Matrix::zeros(matrix.nrows(), self.len()),
@@ -134,8 +134,8 @@ impl Parameters {
     /// Adds a function of a stage's local parameters to one whose last columns are those of `θ`.
     pub(super) fn add(&self, sum: &mut Matrix, local: DMatrixView<f64>, stage: usize) {
         let leading = sum.ncols() - self.len();
-        for (track, column) in self.tracks.iter().zip(local.column_iter()) {
-            let mut total = sum.column_mut(leading + track.at(stage));
+        for (index, column) in self.indices.iter().zip(local.column_iter()) {
+            let mut total = sum.column_mut(leading + index.at(stage));
             total += column;
         }
     }

@@ -1,20 +1,20 @@
 //! The Riccati recursion in square-root form.
 //!
-//! A cost is kept as a root, `|S [state; θ]|²`, so it can never turn indefinite, and it
+//! A cost is kept as its Cholesky factor, `|S [state; θ]|²`, so it can never turn indefinite, and it
 //! bears the square of the condition number that the plain recursion does.
 
 use super::algebra::{CANCELLED, Matrix, joined, row_norms, rows_scaled, stacked, triangle};
 use super::stage::Stage;
 
-/// The best input of one stage, `input = feedback state + feedforward θ + effort v`,
+/// The best input of one stage, `input = feedback state + feedforward θ + perturbation v`,
 /// where a departure `v` adds `v'v` to the cost.
 pub(super) struct Law {
     pub(super) feedback: Matrix,
     pub(super) feedforward: Matrix,
-    pub(super) effort: Matrix,
+    pub(super) perturbation: Matrix,
     /// The inverse map: `v = departure [input; state]`, with `θ` at zero.
     pub(super) departure: Matrix,
-    /// How much larger the terms of a unit of effort are than their sum.
+    /// How much larger the terms of a unit of perturbation are than their sum.
     pub(super) cancellation: f64,
 }
 
@@ -27,6 +27,30 @@ pub(super) enum Failure {
         stage: usize,
     },
     Overflow,
+}
+
+/// `next = A state + B input`
+#[derive(Clone, Copy)]
+pub(super) struct System<'a> {
+    pub(super) a: &'a Matrix,
+    pub(super) b: &'a Matrix,
+}
+
+impl System<'_> {
+    pub(super) fn states(self) -> usize {
+        self.b.nrows()
+    }
+
+    pub(super) fn inputs(self) -> usize {
+        self.b.ncols()
+    }
+}
+
+impl Stage {
+    pub(super) fn system(&self) -> System<'_> {
+        let Self { a, b, .. } = self;
+        System { a, b }
+    }
 }
 
 /// One step back in time.
@@ -42,15 +66,15 @@ pub(super) struct Step {
 
 impl Step {
     /// Adds a stage's `cost` to the cost `later` of the next state.
-    pub(super) fn new(stage: &Stage, cost: &Matrix, later: &Matrix) -> Self {
-        let (states, inputs) = (stage.states(), stage.inputs());
+    pub(super) fn new(system: System, cost: &Matrix, later: &Matrix) -> Self {
+        let (states, inputs) = (system.states(), system.inputs());
         let by_state = later.columns(0, states);
         let terms = stacked(&[
             &cost.columns(0, inputs).into(),
-            &(by_state.abs() * stage.b.abs()),
+            &(by_state.abs() * system.b.abs()),
         ]);
         let terms = row_norms(&terms.transpose());
-        let mut whole = stacked(&[cost, &future(stage, later)]);
+        let mut whole = stacked(&[cost, &future(system, later)]);
         let mut undetermined = None;
         loop {
             let triangle = triangle(whole.clone(), inputs + states);
@@ -64,7 +88,7 @@ impl Step {
                     undetermined,
                 };
             };
-            // An input that the others can stand in for is held at zero, so that the cost to go
+            // An input that the others can stand in for is fixed at zero, so that the cost to go
             // is still right.
             undetermined = undetermined.or(Some(input));
             whole = whole.insert_row(0, 0.0);
@@ -89,34 +113,35 @@ impl Step {
         }
         let pivots = self.triangle.view_range(..inputs, ..inputs);
         let solve = |rhs: Matrix| pivots.solve_upper_triangular(&rhs).ok_or(Failure::Overflow);
-        let effort = solve(Matrix::identity(inputs, inputs))?;
+        let perturbation = solve(Matrix::identity(inputs, inputs))?;
         Ok(Law {
-            cancellation: rows_scaled(&effort, &self.terms).amax(),
+            cancellation: rows_scaled(&perturbation, &self.terms).amax(),
             feedback: solve(-self.triangle.view_range(..inputs, inputs..both))?,
             feedforward: solve(-self.triangle.view_range(..inputs, both..))?,
-            effort,
+            perturbation,
             departure: self.triangle.view_range(..inputs, ..both).into(),
         })
     }
 }
 
 /// The cost `later` of the next state, as a function of `[input; state; θ]`.
-fn future(stage: &Stage, later: &Matrix) -> Matrix {
-    let (by_state, rest) = later.columns_range_pair(..stage.states(), stage.states()..);
-    joined(&[&(by_state * &stage.b), &(by_state * &stage.a), &rest.into()])
+fn future(System { a, b }: System, later: &Matrix) -> Matrix {
+    let (by_state, rest) = later.columns_range_pair(..a.nrows(), a.nrows()..);
+    joined(&[&(by_state * b), &(by_state * a), &rest.into()])
 }
 
-/// The law and the cost to go of a stage whose input is the remembered one. It has no effort.
-fn held(stage: &Stage, cost: &Matrix, later: &Matrix) -> (Law, Matrix) {
+/// Inside a block the input cannot change, so that stage's feedback law is `u[k] = u[k-1]`. Returns
+/// that law and the cost to go.
+fn blocked(stage: &Stage, cost: &Matrix, later: &Matrix) -> (Law, Matrix) {
     let (states, inputs) = (stage.states(), stage.inputs());
-    let whole = stacked(&[cost, &future(stage, later)]);
+    let whole = stacked(&[cost, &future(stage.system(), later)]);
     let mut rest: Matrix = whole.columns_range(inputs..).into();
     let mut by_memory = rest.columns_mut(states - inputs, inputs);
     by_memory += whole.columns(0, inputs);
     let law = Law {
         feedback: Matrix::identity(inputs, inputs).insert_columns(0, states - inputs, 0.0),
         feedforward: Matrix::zeros(inputs, rest.ncols() - states),
-        effort: Matrix::zeros(inputs, inputs),
+        perturbation: Matrix::zeros(inputs, inputs),
         departure: Matrix::zeros(inputs, inputs + states),
         cancellation: 1.0,
     };
@@ -133,14 +158,14 @@ pub(super) fn laws(
     let (mut laws, mut later) = (Vec::with_capacity(horizon), terminal.clone());
     for index in (0..horizon).rev() {
         if later.ncols() > stage.states() {
-            let drift = later.columns(0, stage.states()) * &stage.state_drift;
-            stage.parameters.add(&mut later, drift.as_view(), index);
+            let affine = later.columns(0, stage.states()) * &stage.state_affine;
+            stage.parameters.add(&mut later, affine.as_view(), index);
         }
         let law;
-        (law, later) = if stage.is_held(index) {
-            held(stage, &cost(index), &later)
+        (law, later) = if stage.is_blocked(index) {
+            blocked(stage, &cost(index), &later)
         } else {
-            let step = Step::new(stage, &cost(index), &later);
+            let step = Step::new(stage.system(), &cost(index), &later);
             (step.law(index)?, step.cost_to_go())
         };
         laws.push(law);

@@ -7,8 +7,8 @@
 use recede_solver::Real;
 
 use super::algebra::Matrix;
+use super::condensed::Condensed;
 use super::limits::ScaledLimits;
-use super::response::Response;
 use super::riccati::Law;
 use super::spectrum::spectral_radius;
 use super::stage::Stage;
@@ -21,14 +21,14 @@ const HARMLESS: f64 = 1e6;
 /// cannot both push an input against the same limit.
 pub(super) const ROUNDINGS: [(u64, f64); 3] = [(0, 1.0), (0, -1.0), (1, 1.0)];
 
-/// Cancellation lets a share of each force leak into other directions. The forces are as large
+/// Cancellation lets a share of each multiplier leak into other directions. The multipliers are as large
 /// as the widest range of the first stage, or as the cancelling terms themselves.
-pub(super) fn may_matter(laws: &[Law], response: &Response, limits: &ScaledLimits) -> bool {
+pub(super) fn may_matter(laws: &[Law], condensed: &Condensed, limits: &ScaledLimits) -> bool {
     let leak = laws
         .iter()
         .map(|law| law.cancellation)
-        .fold(response.cancellation, f64::max);
-    let first_stage = 0..response.scale.len() / laws.len();
+        .fold(condensed.cancellation, f64::max);
+    let first_stage = 0..condensed.scale.len() / laws.len();
     let ranges = first_stage.map(|row| limits.upper[row] - limits.lower[row]);
     let widest = ranges.filter(|range| range.is_finite()).fold(0.0, f64::max);
     leak * leak.max(widest / limits.input_range) > HARMLESS
@@ -47,7 +47,7 @@ pub(super) fn grows_in_a_block(config: &Config) -> Result<bool, ConfigError> {
         return Err(config.error(
             "horizon",
             format!(
-                "an unstable mode grows by more than {HOPELESS:e} while the input is held for \
+                "an unstable mode grows by more than {HOPELESS:e} while the input is blocked for \
                  {longest} ticks: choose `horizon`, `control_horizon` or `blocks` so that no block \
                  is longer than {most}"
             ),
@@ -63,8 +63,8 @@ pub(super) fn rerounded<T: Real>(
     (seed, sign): (u64, f64),
 ) -> (Stage, Matrix) {
     let mut random = fastrand::Rng::with_seed(seed);
-    // The rate of a held input must stay an exact zero.
-    let is_exact = |entry: f64| !stage.held.is_empty() && entry.abs() == 1.0;
+    // The rate of a blocked input must stay an exact zero.
+    let is_exact = |entry: f64| !stage.blocked.is_empty() && entry.abs() == 1.0;
     let mut moved = |matrix: &Matrix| {
         matrix.map(|entry| {
             let error = entry * T::epsilon().widened() * sign * (8.0 * random.f64() - 4.0);

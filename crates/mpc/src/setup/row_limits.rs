@@ -13,7 +13,7 @@ use crate::{Config, Limits, SentLimits, Signal};
 pub(super) struct LimitStorage<T> {
     rows: Vec<Row>,
     kinds: [Kind<T>; 4],
-    held: Vec<bool>,
+    blocked: Vec<bool>,
 }
 
 /// The limits of one kind of signal.
@@ -32,7 +32,7 @@ impl<T: Real> LimitStorage<T> {
         Self {
             rows: stage.rows.clone(),
             kinds,
-            held: (0..config.horizon).map(|k| stage.is_held(k)).collect(),
+            blocked: (0..config.horizon).map(|k| stage.is_blocked(k)).collect(),
         }
     }
 
@@ -44,7 +44,7 @@ impl<T: Real> LimitStorage<T> {
                 staged: &kind.staged,
                 has_row: &kind.has_row,
             }),
-            held: &self.held,
+            blocked: &self.blocked,
         }
     }
 }

@@ -9,7 +9,7 @@ use super::stage::Stage;
 /// Enough for two digits, and a step size needs no more.
 const LANCZOS_STEPS: usize = 30;
 
-/// The largest eigenvalue of `M'M`, where `M` takes the efforts of `laws` to the signals
+/// The largest eigenvalue of `M'M`, where `M` takes the perturbations of `laws` to the signals
 /// `outputs[k] [input; state]` of all stages. Lanczos' method needs only products with `M'M`,
 /// so the time is linear in the horizon.
 pub(super) fn largest_eigenvalue(stage: &Stage, laws: &[Law], outputs: &[Matrix]) -> f64 {
@@ -40,26 +40,28 @@ fn normal_product(
     stage: &Stage,
     laws: &[Law],
     outputs: &[Matrix],
-    efforts: &DVector<f64>,
+    perturbations: &DVector<f64>,
 ) -> DVector<f64> {
     let (states, inputs) = (stage.states(), stage.inputs());
     let mut state = DVector::zeros(states);
-    let mut forces = Vec::with_capacity(laws.len());
+    let mut multipliers = Vec::with_capacity(laws.len());
     for (index, (law, output)) in laws.iter().zip(outputs).enumerate() {
-        let input = &law.feedback * &state + &law.effort * efforts.rows(index * inputs, inputs);
-        forces.push(output.tr_mul(
+        let input =
+            &law.feedback * &state + &law.perturbation * perturbations.rows(index * inputs, inputs);
+        multipliers.push(output.tr_mul(
             &(output.columns(0, inputs) * &input + output.columns(inputs, states) * &state),
         ));
         state = &stage.a * state + &stage.b * input;
     }
-    let (mut costate, mut product) = (DVector::zeros(states), efforts.clone());
-    for (index, (law, force)) in laws.iter().zip(forces).enumerate().rev() {
-        let gradient = force.rows(0, inputs) + stage.b.tr_mul(&costate);
-        costate =
-            force.rows(inputs, states) + stage.a.tr_mul(&costate) + law.feedback.tr_mul(&gradient);
+    let (mut costate, mut product) = (DVector::zeros(states), perturbations.clone());
+    for (index, (law, multiplier)) in laws.iter().zip(multipliers).enumerate().rev() {
+        let gradient = multiplier.rows(0, inputs) + stage.b.tr_mul(&costate);
+        costate = multiplier.rows(inputs, states)
+            + stage.a.tr_mul(&costate)
+            + law.feedback.tr_mul(&gradient);
         product
             .rows_mut(index * inputs, inputs)
-            .copy_from(&law.effort.tr_mul(&gradient));
+            .copy_from(&law.perturbation.tr_mul(&gradient));
     }
     product
 }

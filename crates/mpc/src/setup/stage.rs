@@ -5,7 +5,7 @@
 
 use recede_solver::internal::{Row, Sizes};
 
-use super::algebra::{Matrix, clean_product, joined, root, stacked};
+use super::algebra::{Matrix, cholesky, clean_product, joined, stacked};
 use super::parameters::Parameters;
 use crate::{Config, Signal};
 
@@ -22,11 +22,11 @@ pub(super) struct Stage {
     /// The stage costs `|cost [input; state; local parameters]|²`.
     pub(super) cost: Matrix,
     /// What the local parameters add to the next state, and to the rows.
-    pub(super) state_drift: Matrix,
-    pub(super) row_drift: Matrix,
+    pub(super) state_affine: Matrix,
+    pub(super) row_affine: Matrix,
     pub(super) parameters: Parameters,
     /// Per stage, whether it repeats the input of the one before. Empty if none does.
-    pub(super) held: Vec<bool>,
+    pub(super) blocked: Vec<bool>,
 }
 
 impl Stage {
@@ -34,8 +34,8 @@ impl Stage {
         let model = &config.model;
         let (plant, inputs) = model.b.shape();
         let limited = |signal, index: usize| config.limits(signal).is_limited(index);
-        let (parameters, held) = (Parameters::new(config), config.held_stages());
-        let has_memory = !held.is_empty()
+        let (parameters, blocked) = (Parameters::new(config), config.blocked_stages());
+        let has_memory = !blocked.is_empty()
             || config.cost.input_rate.iter().any(|&weight| weight != 0.0)
             || (0..inputs).any(|index| limited(Signal::InputRate, index));
         let memory = if has_memory { inputs } else { 0 };
@@ -89,7 +89,7 @@ impl Stage {
             (&weights.input, &departure),
             (&weights.input_rate, &rate),
         ];
-        let terms = terms.map(|(weight, signal)| clean_product(&root(weight), signal));
+        let terms = terms.map(|(weight, signal)| clean_product(&cholesky(weight), signal));
         Self {
             a: next.columns(inputs, states).into(),
             b: next.columns(0, inputs).into(),
@@ -97,10 +97,10 @@ impl Stage {
             d: signals.columns(0, inputs).into(),
             rows,
             cost: stacked(&terms.each_ref()),
-            state_drift: next.columns(both, locals).into(),
-            row_drift: signals.columns(both, locals).into(),
+            state_affine: next.columns(both, locals).into(),
+            row_affine: signals.columns(both, locals).into(),
             parameters,
-            held,
+            blocked,
         }
     }
 
@@ -112,8 +112,8 @@ impl Stage {
         self.b.ncols()
     }
 
-    pub(super) fn is_held(&self, stage: usize) -> bool {
-        self.held.get(stage) == Some(&true)
+    pub(super) fn is_blocked(&self, stage: usize) -> bool {
+        self.blocked.get(stage) == Some(&true)
     }
 
     /// The cost of this stage, as a function of `[input; state; θ]`.

@@ -1,6 +1,6 @@
 //! The steady state that a reference asks for.
 
-use super::algebra::{Matrix, clean_product, columns_scaled, joined, root, rows_scaled};
+use super::algebra::{Matrix, cholesky, clean_product, columns_scaled, joined, rows_scaled};
 use super::parameters::Local;
 use crate::{Config, Model};
 
@@ -9,7 +9,7 @@ pub(super) const RANK_TOLERANCE: f64 = 1e-11;
 
 /// The equations of rest, `[A - I, B] [x; u] = 0`, scaled to terms near 1.
 pub(super) struct Balance {
-    drift: Matrix,
+    equations: Matrix,
     by_row: Vec<f64>,
     /// One scaled unit of each state and input.
     pub(super) units: Vec<f64>,
@@ -22,13 +22,13 @@ impl Balance {
     pub(super) fn new(model: &Model) -> Self {
         let identity = Matrix::identity(model.a.nrows(), model.a.nrows());
         let (by_row, units) = equilibrate(joined(&[&(model.a.abs() + &identity), &model.b.abs()]));
-        let drift = rows_scaled(
+        let equations = rows_scaled(
             &columns_scaled(&joined(&[&(&model.a - identity), &model.b]), &units),
             &by_row,
         );
-        let (balancing, free) = split(&drift);
+        let (balancing, free) = split(&equations);
         Self {
-            drift,
+            equations,
             by_row,
             units,
             balancing,
@@ -38,13 +38,13 @@ impl Balance {
 }
 
 /// The map from the local parameters to an `[x; u]` at rest: the outputs nearest the reference in
-/// the output weight, and then the least input cost. Any freedom left costs nothing. Drift that
+/// the output weight, and then the least input cost. Any freedom left costs nothing. An affine term that
 /// no state or input can balance is left out.
 pub(super) fn steady_state(config: &Config, local: &Local) -> Matrix {
     let model = &config.model;
     let (states, inputs) = model.b.shape();
     let Balance {
-        drift,
+        equations,
         by_row,
         units,
         balancing,
@@ -53,20 +53,20 @@ pub(super) fn steady_state(config: &Config, local: &Local) -> Matrix {
     let mut steady = Matrix::zeros(states + inputs, local.state.ncols());
     approach(
         &mut steady,
-        &drift,
+        &equations,
         &balancing,
         -rows_scaled(&local.state, &by_row),
     );
 
-    let output_root = root(&config.cost.output);
-    let input_root = root(&config.cost.input);
-    let input_target = &input_root * &local.input_target;
+    let output_factor = cholesky(&config.cost.output);
+    let input_factor = cholesky(&config.cost.input);
+    let input_target = &input_factor * &local.input_target;
     let goals = [
         (
-            clean_product(&output_root, &joined(&[&model.c, &model.d])),
-            output_root * (&local.reference - &local.output),
+            clean_product(&output_factor, &joined(&[&model.c, &model.d])),
+            output_factor * (&local.reference - &local.output),
         ),
-        (input_root.insert_columns(0, states, 0.0), input_target),
+        (input_factor.insert_columns(0, states, 0.0), input_target),
     ];
     for (effect, target) in goals {
         let effect = columns_scaled(&effect, &units);

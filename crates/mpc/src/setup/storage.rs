@@ -3,13 +3,13 @@
 use aligned_vec::{AVec, ConstAlign};
 use recede_solver::Real;
 use recede_solver::internal::{
-    AdmmTables, Drift, Dynamics, Gains, Penalty, Sizes, Tables, Track, Unreachable,
+    AdmmTables, AffineTerms, Dynamics, Gains, ParameterIndex, Penalty, Sizes, Tables, Unreachable,
 };
 
 use super::admm::Admm;
 use super::algebra::{Matrix, stacked};
+use super::condensed::Condensed;
 use super::limits::ScaledLimits;
-use super::response::Response;
 use super::riccati::Law;
 use super::stage::Stage;
 
@@ -19,15 +19,15 @@ type Table<T> = AVec<T, ConstAlign<64>>;
 pub(crate) struct Storage<T> {
     sizes: Sizes,
     dynamics: [Table<T>; 4],
-    drift: (Vec<Track>, Table<T>),
-    held: Vec<bool>,
+    affine: (Vec<ParameterIndex>, Table<T>),
+    blocked: Vec<bool>,
     gains: [Table<T>; 3],
     admm_gains: [Table<T>; 3],
     step_size: T,
     admm_share: (usize, u32),
-    free_response: Table<T>,
+    unconstrained_map: Table<T>,
     columns: Table<T>,
-    /// Scale, lower, upper and softness.
+    /// Scale, lower, upper and regularization.
     rows: [Table<T>; 4],
     penalties: Vec<[Penalty<T>; 2]>,
     unreachable: Vec<Unreachable<T>>,
@@ -38,7 +38,7 @@ impl<T: Real> Storage<T> {
     pub(super) fn new(
         stage: &Stage,
         laws: &[Law],
-        response: &Response,
+        condensed: &Condensed,
         limits: &ScaledLimits,
         admm: &Admm,
     ) -> Self {
@@ -50,13 +50,13 @@ impl<T: Real> Storage<T> {
             Table::from_iter(0, values.map(T::of))
         };
         let unreachable = limits.unreachable.iter();
-        let penalty = |it: Penalty<f64>| Penalty {
-            // An infinite cap would make the row hard.
-            cap: match it.cap {
+        let penalty = |it: Penalty<f64>| {
+            // An infinite bound would make the row hard.
+            let multiplier_bound = match it.multiplier_bound() {
                 f64::INFINITY => T::infinity(),
-                cap => T::of(cap).min(T::max_value()),
-            },
-            softness: T::of(it.softness),
+                bound => T::of(bound).min(T::max_value()),
+            };
+            Penalty::new(multiplier_bound, T::of(it.regularization()))
         };
         Self {
             sizes,
@@ -66,19 +66,19 @@ impl<T: Real> Storage<T> {
                 table(&[&a.transpose(), &c.transpose()]),
                 table(&[&b.transpose(), &d.transpose()]),
             ],
-            drift: drift(stage),
-            held: stage.held.clone(),
+            affine: affine(stage),
+            blocked: stage.blocked.clone(),
             gains: gains(laws),
             admm_gains: gains(&admm.laws),
             step_size: T::of(admm.step_size),
             admm_share: (admm.threshold, admm.iterations),
-            free_response: table(&[&response.free]),
-            columns: table(&[&response.columns]),
+            unconstrained_map: table(&[&condensed.unconstrained]),
+            columns: table(&[&condensed.columns]),
             rows: [
-                per_row(&response.scale, 0.0),
+                per_row(&condensed.scale, 0.0),
                 per_row(&limits.lower, f64::NEG_INFINITY),
                 per_row(&limits.upper, f64::INFINITY),
-                per_row(&limits.softness, 0.0),
+                per_row(&limits.regularization, 0.0),
             ],
             penalties: limits.penalties.iter().map(|it| it.map(penalty)).collect(),
             unreachable: unreachable
@@ -94,12 +94,14 @@ impl<T: Real> Storage<T> {
 
     pub(crate) fn tables(&self) -> Tables<'_, T> {
         let [next, rows, state_adjoint, input_adjoint] = &self.dynamics;
-        let [scale, lower, upper, softness] = &self.rows;
+        let [scale, lower, upper, regularization] = &self.rows;
         let [gains, admm_gains] =
-            [&self.gains, &self.admm_gains].map(|[law, feedback_adjoint, effort_adjoint]| Gains {
-                law,
-                feedback_adjoint,
-                effort_adjoint,
+            [&self.gains, &self.admm_gains].map(|[law, feedback_adjoint, perturbation_adjoint]| {
+                Gains {
+                    law,
+                    feedback_adjoint,
+                    perturbation_adjoint,
+                }
             });
         let (threshold, iterations) = self.admm_share;
         Tables {
@@ -110,11 +112,11 @@ impl<T: Real> Storage<T> {
                 state_adjoint,
                 input_adjoint,
             },
-            drift: Drift {
-                tracks: &self.drift.0,
-                effects: &self.drift.1,
+            affine: AffineTerms {
+                indices: &self.affine.0,
+                effects: &self.affine.1,
             },
-            held: &self.held,
+            blocked: &self.blocked,
             gains,
             admm: AdmmTables {
                 gains: admm_gains,
@@ -122,12 +124,12 @@ impl<T: Real> Storage<T> {
                 threshold,
                 iterations,
             },
-            free_response: &self.free_response,
+            unconstrained_map: &self.unconstrained_map,
             columns: &self.columns,
             scale,
             lower,
             upper,
-            softness,
+            regularization,
             penalties: &self.penalties,
             unreachable: &self.unreachable,
             input_range: self.input_range,
@@ -137,9 +139,9 @@ impl<T: Real> Storage<T> {
     /// The tables that must be finite: all but the limits.
     fn matrices(&self) -> impl Iterator<Item = &Table<T>> {
         let dense = [
-            &self.free_response,
+            &self.unconstrained_map,
             &self.columns,
-            &self.drift.1,
+            &self.affine.1,
             &self.rows[0],
         ];
         self.dynamics
@@ -168,19 +170,24 @@ impl<T: Real> Storage<T> {
 }
 
 /// The local parameters that move the plant, and their effects.
-fn drift<T: Real>(stage: &Stage) -> (Vec<Track>, Table<T>) {
-    let effects = stacked(&[&stage.state_drift, &stage.row_drift]);
+fn affine<T: Real>(stage: &Stage) -> (Vec<ParameterIndex>, Table<T>) {
+    let effects = stacked(&[&stage.state_affine, &stage.row_affine]);
     let moving: Vec<usize> = (0..effects.ncols())
         .filter(|&column| effects.column(column).iter().any(|&effect| effect != 0.0))
         .collect();
-    let tracks = moving.iter().map(|&column| stage.parameters.tracks[column]);
-    (tracks.collect(), table(&[&effects.select_columns(&moving)]))
+    let indices = moving
+        .iter()
+        .map(|&column| stage.parameters.indices[column]);
+    (
+        indices.collect(),
+        table(&[&effects.select_columns(&moving)]),
+    )
 }
 
 fn gains<T: Real>(laws: &[Law]) -> [Table<T>; 3] {
     let law: Vec<&Matrix> = laws
         .iter()
-        .flat_map(|law| [&law.feedback, &law.effort])
+        .flat_map(|law| [&law.feedback, &law.perturbation])
         .collect();
     let adjoint = |part: fn(&Law) -> &Matrix| {
         let parts: Vec<Matrix> = laws.iter().map(|law| part(law).transpose()).collect();
@@ -189,7 +196,7 @@ fn gains<T: Real>(laws: &[Law]) -> [Table<T>; 3] {
     [
         table(&law),
         adjoint(|law| &law.feedback),
-        adjoint(|law| &law.effort),
+        adjoint(|law| &law.perturbation),
     ]
 }
 

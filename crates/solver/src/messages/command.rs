@@ -52,6 +52,11 @@ pub enum Status {
 }
 
 impl Status {
+    /// Its number in gRPC and on the serial link: its place in this enum, from 1.
+    pub fn code(self) -> u8 {
+        self as u8 + 1
+    }
+
     /// The name in JSON, CSV and logs.
     pub fn name(self) -> &'static str {
         match self {
@@ -67,7 +72,6 @@ impl Status {
 /// A part of a tick. They come in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-#[doc(hidden)]
 pub enum Phase {
     /// From the measurement to the state.
     Estimate,
@@ -100,6 +104,11 @@ pub enum Source {
 }
 
 impl Source {
+    /// Its number in gRPC and on the serial link: its place in this enum, from 1.
+    pub fn code(self) -> u8 {
+        self as u8 + 1
+    }
+
     /// The name in configs, JSON, CSV and logs.
     pub fn name(self) -> &'static str {
         match self {

@@ -104,3 +104,6 @@ impl fmt::Display for LimitDefect {
         }
     }
 }
+
+/// The fault of a measurement that sends limits to the textbook method.
+pub const LIMITS_REFUSED: Fault = Fault("limits", Defect::Limit(LimitDefect::Textbook));

@@ -50,6 +50,22 @@ impl<'a, T> Measurement<'a, T> {
         }
     }
 
+    /// From its vectors in the order of the serial link: state, measured, reference and its preview,
+    /// disturbance and its preview, previous input and pending inputs. An empty one is not given.
+    pub fn from_vectors(vectors: [&'a [T]; 8]) -> Self {
+        Self {
+            state: vectors[0],
+            measured: vectors[1],
+            reference: vectors[2],
+            reference_preview: vectors[3],
+            disturbance: vectors[4],
+            disturbance_preview: vectors[5],
+            previous_input: Some(vectors[6]).filter(|input| !input.is_empty()),
+            pending_inputs: vectors[7],
+            limits: SentLimits::default(),
+        }
+    }
+
     /// States which input was applied last.
     #[must_use]
     pub fn with_previous_input(self, input: &'a [T]) -> Self {

@@ -7,8 +7,8 @@ mod sent_limits;
 mod signal;
 
 pub use command::{Command, Conflict, Phase, Source, Status, Violation};
-pub use fault::Fault;
 pub(crate) use fault::{Defect, LimitDefect};
+pub use fault::{Fault, LIMITS_REFUSED};
 pub use measurement::Measurement;
 pub use sent_limits::SentLimits;
 pub use signal::{Side, Signal};

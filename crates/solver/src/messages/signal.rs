@@ -15,7 +15,7 @@ pub enum Signal {
 }
 
 impl Signal {
-    #[doc(hidden)]
+    /// Every kind.
     pub const ALL: [Self; 4] = [Self::Input, Self::InputRate, Self::State, Self::Output];
 
     /// The name that the keys of `[limits]` start with.
@@ -29,7 +29,6 @@ impl Signal {
     }
 
     /// The config key of one of its limits, which also names a list of sent ones.
-    #[doc(hidden)]
     pub fn key(self, side: Side) -> &'static str {
         let keys = match self {
             Self::Input => ["input_min", "input_max"],

@@ -4,10 +4,10 @@ use nalgebra::DVector;
 
 use super::{Sensing, column};
 use crate::setup::algebra::{Matrix, joined, stacked, triangle};
+use crate::setup::infinite_horizon::infinite_horizon;
 use crate::setup::modes::MARGINAL;
+use crate::setup::riccati::System;
 use crate::setup::spectrum::spectral_radius;
-use crate::setup::stage::Stage;
-use crate::setup::terminal::infinite_horizon;
 use crate::{Config, ConfigError, Estimator};
 
 /// How many times less certain than a running estimate a first guess is taken to be.
@@ -45,17 +45,20 @@ impl FilterDesign {
         // The filter's Riccati equation is that of a regulator for the transposed plant.
         let deviations = [&estimator.sensor_noise[..], &estimator.process_noise].concat();
         let noise = Matrix::from_diagonal(&DVector::from_vec(deviations));
-        let mut dual = Stage::new(config);
-        (dual.a, dual.b, dual.cost) = (a.transpose(), c.transpose(), noise.clone());
-        let root = infinite_horizon(&dual).map_err(|_| refuse())?;
+        let (a_dual, b_dual) = (a.transpose(), c.transpose());
+        let dual = System {
+            a: &a_dual,
+            b: &b_dual,
+        };
+        let factor = infinite_horizon(dual, &noise).map_err(|_| refuse())?;
 
-        // With `P = root' root`, the triangle of `[R^½ 0; root C', root]` starts with the rows
+        // With `P = S'S`, the triangle of `[R^½ 0; S C', S]` starts with the rows
         // `[T, T L']`, where `L = P C' (C P C' + R)⁻¹`. No square is formed on the way.
-        let joint = |root: &Matrix| {
-            let errors = joined(&[&(root * c.transpose()), root]);
+        let joint = |factor: &Matrix| {
+            let errors = joined(&[&(factor * c.transpose()), factor]);
             stacked(&[&noise.rows(0, sensors).into(), &errors])
         };
-        let top = triangle(joint(&root), sensors);
+        let top = triangle(joint(&factor), sensors);
         let gain = (top.columns(0, sensors))
             .solve_upper_triangular(&top.columns(sensors, size))
             .ok_or_else(refuse)?
@@ -66,10 +69,10 @@ impl FilterDesign {
         }
 
         let states = model.states.len();
-        let doubt = |i| f64::from(i < states) * DOUBT * root.column(i).norm();
+        let doubt = |i| f64::from(i < states) * DOUBT * factor.column(i).norm();
         let guess = Matrix::from_diagonal(&DVector::from_fn(size, |i, _| doubt(i)));
         let covariance = |joint: Matrix| joint.tr_mul(&joint.columns(0, sensors));
-        let (drift, offset) = (
+        let (affine, offset) = (
             model.state_offset.as_slice(),
             model.output_offset.as_slice(),
         );
@@ -86,10 +89,10 @@ impl FilterDesign {
                 &loads.to_state,
                 &model.b,
                 &model.e,
-                &column(drift),
+                &column(affine),
             ]),
             readings: sensing.rows(&joined(&outputs)),
-            covariance: covariance(joint(&root)),
+            covariance: covariance(joint(&factor)),
             first_covariance: covariance(joint(&guess)),
             gain,
             radius,

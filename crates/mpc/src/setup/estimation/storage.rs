@@ -6,7 +6,7 @@ use recede_solver::internal::{EstimationTables, FilterTables, Limited, TargetTab
 use super::Loads;
 use super::gain::FilterDesign;
 use super::target::TargetDesign;
-use crate::setup::WITNESSES;
+use crate::setup::CROSS_CHECKS;
 use crate::setup::design::{RegulatorStorage, rounded};
 use crate::{Config, ConfigError};
 
@@ -57,7 +57,7 @@ impl<T: Real> EstimationStorage<T> {
         }))
     }
 
-    pub(in crate::setup) fn tables(&self) -> EstimationTables<'_, T, WITNESSES> {
+    pub(in crate::setup) fn tables(&self) -> EstimationTables<'_, T, CROSS_CHECKS> {
         let search = self.target.as_ref().and_then(|it| it.search.as_ref());
         EstimationTables {
             filter: FilterTables {

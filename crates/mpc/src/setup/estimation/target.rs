@@ -5,7 +5,7 @@ use std::fmt::Write;
 use recede_solver::internal::Limited;
 
 use crate::setup::algebra::{
-    Matrix, clean_product, columns_scaled, joined, root, rows_scaled, stacked,
+    Matrix, cholesky, clean_product, columns_scaled, joined, rows_scaled, stacked,
 };
 use crate::setup::parameters::Parameters;
 use crate::setup::steady_state::{Balance, RANK_TOLERANCE, by_effect, steady_state};
@@ -13,7 +13,7 @@ use crate::{Config, ConfigError, Signal};
 
 /// How much further an idle step goes than a useful one of the same cost.
 const IDLE_REACH: f64 = 1e3;
-/// Beside the input weight, the root of the weight that decides among equal steady states.
+/// Beside the input weight, the square root of the weight that decides among equal steady states.
 const TIE_BREAK: f64 = 1e-3;
 
 /// A target is the states, the inputs and the outputs of a plant at rest.
@@ -42,17 +42,17 @@ impl TargetDesign {
         let in_units = |matrix: &Matrix| columns_scaled(matrix, &units);
         let identity = Matrix::identity(states + inputs, states + inputs);
         let entries = in_units(&stacked(&[&identity, &to_output]));
-        let error = in_units(&clean_product(&root(&config.cost.output), &to_output));
-        let effort = in_units(&root(&config.cost.input).insert_columns(0, states, 0.0));
-        let effort = stacked(&[
-            &(&effort / effort.norm().max(f64::MIN_POSITIVE)),
+        let error = in_units(&clean_product(&cholesky(&config.cost.output), &to_output));
+        let input_cost = in_units(&cholesky(&config.cost.input).insert_columns(0, states, 0.0));
+        let input_cost = stacked(&[
+            &(&input_cost / input_cost.norm().max(f64::MIN_POSITIVE)),
             &(identity * TIE_BREAK),
         ]);
 
         let (useful, idle) = by_effect(&error, &free);
-        let idle = of_unit_cost(&effort, idle);
+        let idle = of_unit_cost(&input_cost, idle);
         let mut useful = of_unit_cost(&error, useful);
-        useful -= &idle * (&effort * &idle).tr_mul(&(&effort * &useful));
+        useful -= &idle * (&input_cost * &idle).tr_mul(&(&input_cost * &useful));
         let idle = &idle
             * (IDLE_REACH
                 * if useful.is_empty() {

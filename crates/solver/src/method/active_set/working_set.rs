@@ -1,0 +1,203 @@
+//! The rows that are kept at a limit, each in a slot, with their multipliers and factor.
+
+use core::iter::zip;
+
+use super::factor::Factor;
+use crate::linalg::{Arena, Real, Simd, add_scaled, on};
+use crate::ocp::BoundSet;
+use crate::verify::kkt;
+
+/// A row on its way into the working set.
+#[derive(Clone, Copy)]
+pub(crate) struct Entering<T> {
+    pub(crate) row: usize,
+    /// +1 for the upper limit, -1 for the lower.
+    pub(crate) side: T,
+    /// How far its multiplier has come.
+    pub(crate) multiplier: T,
+}
+
+/// The vectors have one entry per slot, and zeros from there to the end of a register.
+pub(crate) struct WorkingSet<'a, T> {
+    len: usize,
+    capacity: usize,
+    rows: &'a mut [u32],
+    members: BoundSet<'a>,
+    /// +1 at the upper limit, -1 at the lower.
+    pub(crate) sides: &'a mut [T],
+    pub(crate) multipliers: &'a mut [T],
+    /// The dual direction of the row that is about to enter.
+    pub(crate) dual_direction: &'a mut [T],
+    /// Right-hand sides for the factor.
+    pub(crate) rhs: &'a mut [T],
+    /// Its solutions.
+    pub(crate) correction: &'a mut [T],
+    pub(crate) factor: Factor<'a, T>,
+    /// Whether the factor includes the regularization of the least-violation problem.
+    pub(crate) is_relaxed: bool,
+    /// The row whose entry the budget cut short.
+    pub(crate) entering: Option<Entering<T>>,
+}
+
+impl<'a, T: Real> WorkingSet<'a, T> {
+    pub(crate) fn new(rows: usize, capacity: usize, arena: &mut Arena<'a, T>) -> Self {
+        Self {
+            len: 0,
+            capacity,
+            rows: arena.integers(capacity),
+            members: BoundSet::new(rows, arena),
+            sides: arena.reals(capacity),
+            multipliers: arena.reals(capacity),
+            dual_direction: arena.reals(capacity),
+            rhs: arena.reals(capacity),
+            correction: arena.reals(capacity),
+            factor: Factor::new(capacity, arena),
+            is_relaxed: false,
+            entering: None,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    pub(crate) fn is_full(&self) -> bool {
+        self.len == self.capacity
+    }
+
+    #[inline(always)]
+    pub(crate) fn rows(&self) -> &[u32] {
+        &self.rows[..self.len]
+    }
+
+    /// Each slot's row, and the side of the box that holds it.
+    #[inline(always)]
+    pub(crate) fn bounds<'s>(
+        &'s self,
+        [lower, upper]: [&'s [T]; 2],
+    ) -> impl Iterator<Item = (usize, T)> {
+        let upper = &upper[..lower.len()];
+        zip(self.rows(), &*self.sides).map(move |(&row, &side)| {
+            let bounds = if side > T::zero() { upper } else { lower };
+            (row as usize, bounds[row as usize])
+        })
+    }
+
+    #[inline(always)]
+    pub(crate) fn members(&self) -> &BoundSet<'a> {
+        &self.members
+    }
+
+    #[inline(always)]
+    pub(crate) fn slot_of(&self, row: usize) -> Option<usize> {
+        if !self.members.has_row(row) {
+            return None;
+        }
+        self.rows()
+            .iter()
+            .position(|&member| member as usize == row)
+    }
+
+    /// Moves the row in `slot` to its other limit. The factor is the same for both.
+    #[inline(always)]
+    pub(crate) fn flip(&mut self, slot: usize) {
+        self.sides[slot] = -self.sides[slot];
+        self.members.unset(self.rows[slot] as usize);
+        self.members.set(self.rows[slot] as usize, self.sides[slot]);
+    }
+
+    /// The rows, and the right-hand side to fill in for them.
+    #[inline(always)]
+    pub(crate) fn rows_and_rhs(&mut self) -> (&[u32], &mut [T]) {
+        (&self.rows[..self.len], &mut self.rhs[..self.len])
+    }
+
+    #[inline(always)]
+    pub(crate) fn clear(&mut self) {
+        self.factor.clear();
+        self.members.clear();
+        (self.len, self.entering) = (0, None);
+    }
+
+    /// Adds the row that `dual_direction` and `pivot` describe. The set must not be full.
+    #[inline(always)]
+    pub(crate) fn push<S: Simd>(&mut self, simd: S, row: usize, side: T, multiplier: T, pivot: T) {
+        // A new register is wiped of whatever an earlier solve left in it.
+        if self.len.is_multiple_of(T::PADDING) {
+            for vector in [
+                &mut self.sides,
+                &mut self.multipliers,
+                &mut self.dual_direction,
+                &mut self.rhs,
+            ] {
+                vector[self.len..][..T::PADDING].fill(T::zero());
+            }
+        }
+        self.factor.push(simd, self.dual_direction, pivot);
+        self.members.set(row, side);
+        self.rows[self.len] = row as u32;
+        self.sides[self.len] = side;
+        self.multipliers[self.len] = multiplier;
+        self.len += 1;
+    }
+
+    /// Frees a row while the others stay at their limits. The multipliers and the dual direction
+    /// follow. Returns what an entering row's pivot gains.
+    #[inline(always)]
+    pub(crate) fn remove<S: Simd>(&mut self, simd: S, slot: usize) -> T {
+        on!(simd, {
+            let (last, height) = (self.len - 1, T::padded(self.len));
+            let leaving = [self.multipliers[slot], self.dual_direction[slot]];
+            self.members.unset(self.rows[slot] as usize);
+            self.rows[slot] = self.rows[last];
+            for vector in [
+                &mut self.sides,
+                &mut self.multipliers,
+                &mut self.dual_direction,
+                &mut self.rhs,
+            ] {
+                vector[slot] = vector[last];
+                vector[last] = T::zero();
+            }
+            let inverse = self.factor.remove(simd, slot, self.correction).recip();
+            for (vector, entry) in zip([&mut self.multipliers, &mut self.dual_direction], leaving) {
+                add_scaled(
+                    simd,
+                    &mut vector[..height],
+                    -entry * inverse,
+                    &self.correction[..height],
+                );
+            }
+            self.len = last;
+            leaving[1] * leaving[1] * inverse
+        })
+    }
+
+    /// `multipliers -= step dual direction`
+    #[inline(always)]
+    pub(crate) fn step<S: Simd>(&mut self, simd: S, step: T) {
+        let height = T::padded(self.len);
+        on!(
+            simd,
+            add_scaled(
+                simd,
+                &mut self.multipliers[..height],
+                -step,
+                &self.dual_direction[..height]
+            )
+        );
+    }
+
+    /// The slot whose multiplier is furthest on the wrong side of zero, if by over `tolerance`.
+    #[inline(always)]
+    pub(crate) fn wrongest_sign<S: Simd>(&self, simd: S, tolerance: T) -> Option<usize> {
+        let height = T::padded(self.len);
+        kkt::wrongest_sign(
+            simd,
+            &self.multipliers[..height],
+            &self.sides[..height],
+            tolerance,
+        )
+    }
+}
