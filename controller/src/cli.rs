@@ -14,7 +14,7 @@ use crate::{
 #[derive(Parser)]
 #[command(
     version,
-    color = recede_sim::colour_choice(),
+    color = recede_cli::colour_choice(),
     propagate_version = true,
     after_help = "Examples:\n  recede demo\n  recede init plant.toml\n  \
                   recede simulate plant.toml --csv run.csv\n  recede help simulate"

@@ -1,7 +1,7 @@
 //! Changes to a config's text. They keep its comments and layout, and check no meaning: that is
 //! left to `Config`, which reads the result as it would any file.
 
-use recede_mpc::Folded;
+use recede_config::Folded;
 use toml_edit::{DocumentMut, Item, Table, TableLike};
 
 /// `config` without the dotted keys in `unset`, and then with the TOML in `patch` merged into it.

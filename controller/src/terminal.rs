@@ -107,7 +107,7 @@ pub(crate) fn start_log(format: LogFormat) -> WorkerGuard {
 }
 
 fn colour() -> bool {
-    io::stderr().is_terminal() && recede_sim::colour_choice() != clap::ColorChoice::Never
+    io::stderr().is_terminal() && recede_cli::colour_choice() != clap::ColorChoice::Never
 }
 
 /// Four significant digits, without trailing zeros.

@@ -7,8 +7,8 @@ use std::{
 };
 
 use miette::{IntoDiagnostic, Report, Result, miette};
+use recede_cli::{Content, Outputs};
 use recede_qp::textbook::Progress;
-use recede_sim::{Content, Outputs};
 
 const HEADER: &str =
     "tick,iteration,delta_y,delta_w,delta_lambda,lambda,gap,cos_theta,step_size,suggestion";

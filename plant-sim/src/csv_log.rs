@@ -5,9 +5,10 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use recede_cli::{Content, Outputs, push_unique};
 use recede_mpc::Config;
 
-use crate::{Content, Error, Outputs, Tick, columns::Columns, error::Cause};
+use crate::{Error, Tick, columns::Columns, error::Cause};
 
 const FIXED_COLUMNS: [&str; 4] = ["tick", "time", "status", "source"];
 
@@ -70,24 +71,7 @@ impl<'a> CsvLog<'a> {
 }
 
 pub(crate) fn check_path(path: &Path, inputs: &[PathBuf]) -> Result<(), Error> {
-    Outputs::sparing(inputs).claim("the CSV", Some(path), Content::Table)
-}
-
-/// Spreadsheets run a cell that starts like a formula, quoted or not. An apostrophe prevents it.
-pub fn as_text(name: &str) -> String {
-    let formula = name.trim_start().starts_with(['=', '+', '-', '@']);
-    if formula {
-        format!("'{name}")
-    } else {
-        name.into()
-    }
-}
-
-/// Adds a column's name. A signal may be named like a later column, and keeps its name.
-pub fn push_unique(header: &mut Vec<String>, name: &str) {
-    let mut name = as_text(name);
-    while header.contains(&name) {
-        name.push('_');
-    }
-    header.push(name);
+    Outputs::sparing(inputs)
+        .claim("the CSV", Some(path), Content::Table)
+        .map_err(Error::link)
 }

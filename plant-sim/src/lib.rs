@@ -20,24 +20,16 @@
 mod actuator;
 mod campaign;
 mod chance;
-mod client;
-mod colour;
 mod columns;
 mod csv_log;
 mod error;
-#[doc(hidden)]
-pub mod faults;
 mod judge;
-mod link;
 mod network;
-mod outputs;
 mod pacer;
 mod plant;
 mod recorder;
-mod remote;
 mod report;
 mod sensed;
-mod session;
 mod shard;
 mod simulation;
 mod summary;
@@ -45,27 +37,14 @@ mod summary;
 pub mod telling;
 mod tick;
 mod timing;
-mod token;
 mod verdict;
 
 pub use campaign::Campaign;
-pub use client::Client;
-#[doc(hidden)]
-pub use colour::colour_choice;
-#[doc(hidden)]
-pub use csv_log::{as_text, push_unique};
-pub use error::Error;
-pub use link::{Answer, Link};
-#[doc(hidden)]
-pub use outputs::{Content, Outputs};
+pub use recede_client::{Answer, Bearer, Client, Connection, Error, Link, Remote, Session};
 #[doc(hidden)]
 pub use recorder::Recorder;
-pub use remote::{Bearer, Connection, Remote};
 pub use report::Report;
-pub use session::Session;
 pub use shard::Shard;
 pub use simulation::Simulation;
 pub use summary::Summary;
 pub use tick::{Missed, Tick};
-#[doc(hidden)]
-pub use token::Token;

@@ -10,14 +10,15 @@ use std::{
 
 use clap::{CommandFactory, Parser};
 use clap_complete::Shell;
+use recede_cli::{Content, Outputs};
 use recede_mpc::Config;
-use recede_sim::{Content, Outputs, Session, Simulation};
+use recede_sim::{Session, Simulation};
 
 /// Runs a config's scenario as a plant that a recede daemon controls over gRPC.
 #[derive(Parser)]
 #[command(
     version,
-    color = recede_sim::colour_choice(),
+    color = recede_cli::colour_choice(),
     after_help = "Example:\n  recede-sim plant.toml --csv run.csv"
 )]
 struct Args {

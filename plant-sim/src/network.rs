@@ -75,8 +75,8 @@ impl<'a> Network<'a> {
                 timing.begin_wait(due);
                 return Ok(Err(Failure::Late));
             }
-            Answer::Offline => return Ok(Err(Failure::Offline)),
             Answer::GoSafe => return Ok(Err(Failure::GoSafe)),
+            _ => return Ok(Err(Failure::Offline)),
         };
         if link.is_remote() {
             timing.record_round_trip(sent.elapsed());

@@ -90,7 +90,6 @@ impl Summary {
     }
 
     /// Some lines of the summary: iterations, and percentiles of the times measured.
-    #[doc(hidden)]
     pub fn timing(&self) -> impl fmt::Display {
         &self.timing
     }

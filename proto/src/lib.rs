@@ -2,6 +2,8 @@
 //!
 //! Messages will gain fields, so build one from its `Default`.
 
+mod convert;
+
 /// The package `recede.v1`.
 pub mod v1 {
     tonic::include_proto!("recede.v1");

@@ -2,14 +2,13 @@
 //! missed. `docs/performance.md` gives the method.
 
 mod echo;
-#[path = "../../tests/cli/support/fetch.rs"]
-mod fetch;
 mod plant;
 mod round_trip;
 mod server;
 mod soak;
 mod watched;
 
+use recede_testkit::fetch;
 use std::{env, process::ExitCode};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;

@@ -4,10 +4,11 @@ use std::{path::PathBuf, time::Duration};
 
 use clap::value_parser;
 use miette::{IntoDiagnostic, Result, bail};
+use recede_cli::{Content, Outputs};
 use recede_link::Plant;
 use recede_mpc::{Config, Measurement};
 use recede_proto::v1;
-use recede_sim::{Content, Outputs, telling};
+use recede_sim::telling;
 
 use crate::terminal::Format;
 
@@ -20,7 +21,7 @@ pub(crate) struct Options {
     #[arg(long, default_value_t = 115_200, value_parser = value_parser!(u32).range(1..))]
     pub(super) baud: u32,
     #[command(flatten)]
-    pub(super) remote: recede_sim::Remote,
+    pub(super) remote: recede_client::Remote,
     /// The daemon's loop to drive, if it has several
     #[arg(
         long = "loop",

@@ -24,7 +24,7 @@ impl Row {
         self,
         recorder: &mut Recorder,
         states: usize,
-    ) -> Result<(), recede_sim::Error> {
+    ) -> Result<(), recede_client::Error> {
         let Self {
             mut measurement,
             state,

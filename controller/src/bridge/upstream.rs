@@ -6,12 +6,12 @@ use std::{
 };
 
 use miette::{IntoDiagnostic, Result, WrapErr, bail};
+use recede_client::{Client, Link};
 use recede_mpc::Config;
 use recede_proto::v1::{Command, Measurement};
-use recede_sim::{Client, Link};
 
 use super::{Options, settings::Settings};
-use crate::regulator::mismatch;
+use crate::responder::mismatch;
 
 /// The least time between two attempts to connect.
 const RETRY: Duration = Duration::from_millis(50);

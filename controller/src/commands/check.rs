@@ -10,7 +10,8 @@ mod stability;
 use std::{fmt, path::PathBuf};
 
 use miette::Result;
-use recede_mpc::{ClosedLoop, Config, Controller};
+use recede_design::ClosedLoop;
+use recede_mpc::{Config, Controller, spec::SolverMethod};
 
 use crate::terminal::{self, rounded};
 
@@ -28,7 +29,8 @@ pub(crate) struct Args {
 pub(crate) fn run(args: Args) -> Result<()> {
     let config = Config::load(&args.config)?;
     let analysis = Controller::new(&config)?.analysis();
-    let closed_loop = ClosedLoop::new(&config)?;
+    let closed_loop =
+        ClosedLoop::new(config.problem(), config.true_plant()).map_err(|it| config.place(it))?;
     let sample_time = config.sample_time();
     let estimator = (config.estimator()).map(|it| estimation::rows(it, &analysis, sample_time));
     let sections = [
@@ -44,7 +46,10 @@ pub(crate) fn run(args: Args) -> Result<()> {
         Section(
             "Solver",
             match args.solver {
-                true => solver::rows(&analysis, config.uses_textbook_method()),
+                true => solver::rows(
+                    &analysis,
+                    config.problem().method() == SolverMethod::Textbook,
+                ),
                 false => solver::warnings(&analysis),
             },
         ),

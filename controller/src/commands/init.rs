@@ -12,7 +12,6 @@ use serde_json::json;
 use crate::terminal;
 
 const STARTER: &str = include_str!("../../configs/starter.toml");
-const SCHEMA: &str = include_str!("../../configs/recede.schema.json");
 /// As the starter's first line names it.
 const SCHEMA_FILE: &str = "recede.schema.json";
 
@@ -43,7 +42,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
         Err(error) => bail!("cannot write {name}: {error}"),
         Ok(()) => {}
     }
-    match create(&schema, SCHEMA) {
+    match create(&schema, &recede_config::schema()) {
         Err(error) if error.kind() != ErrorKind::AlreadyExists => {
             terminal::warn(format_args!("cannot write {}: {error}", schema.display()));
         }
@@ -57,7 +56,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
 }
 
 pub(crate) fn print_schema() -> Result<()> {
-    terminal::print(SCHEMA.trim_end())
+    terminal::print(recede_config::schema().trim_end())
 }
 
 fn create(path: &Path, text: &str) -> io::Result<()> {

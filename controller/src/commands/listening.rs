@@ -3,7 +3,7 @@
 use std::{net::SocketAddr, path::PathBuf};
 
 use miette::{IntoDiagnostic, Result, bail};
-use recede_sim::Token;
+use recede_client::Token;
 
 use crate::daemon::{Access, Address, Settings, load_tls};
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use miette::{IntoDiagnostic, Result, bail};
-use recede_sim::{Content, Outputs};
+use recede_cli::{Content, Outputs};
 use serde_json::json;
 
 use crate::{

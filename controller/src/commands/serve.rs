@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use miette::{Result, miette};
-use recede_sim::Outputs;
+use recede_cli::Outputs;
 use serde_json::{Value, json};
 
 use super::listening::Listening;

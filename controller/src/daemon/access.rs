@@ -2,7 +2,7 @@
 
 use http::{HeaderMap, header::AUTHORIZATION};
 use miette::{Result, bail};
-use recede_sim::Token;
+use recede_client::Token;
 use subtle::ConstantTimeEq;
 use tonic::Status;
 

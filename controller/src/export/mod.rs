@@ -8,8 +8,9 @@ mod shadow;
 use std::{fs, path::PathBuf};
 
 use miette::{IntoDiagnostic, Result, miette};
-use recede_mpc::{Config, Export};
-use recede_sim::{Content, Outputs};
+use recede_cli::{Content, Outputs};
+use recede_design::Export;
+use recede_mpc::Config;
 
 use crate::terminal;
 use report::Report;
@@ -27,7 +28,7 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args) -> Result<()> {
     let config = Config::load(&args.config)?;
-    let export = Export::new(&config)?;
+    let export = Export::new(config.problem()).map_err(|it| config.place(it))?;
     let path = (args.output).unwrap_or_else(|| file::default_path(config.name()));
     Outputs::sparing(config.files())
         .claim("--output", Some(&path), Content::Export)

@@ -2,7 +2,8 @@
 
 use std::{fmt, path::Path};
 
-use recede_mpc::{Config, Footprint};
+use recede_design::Footprint;
+use recede_mpc::Config;
 use serde::Serialize;
 
 use super::comparison::Comparison;

@@ -1,23 +1,29 @@
 //! The scenario in `f64`, with the exported controller answering every measurement beside it.
 
 use miette::{IntoDiagnostic, Result};
-use recede_mpc::{Config, Export, Measurement};
+use recede_client::Link;
+use recede_design::Export;
+use recede_mpc::{Config, Measurement};
 use recede_proto::v1;
-use recede_sim::{Link, Simulation};
+use recede_sim::Simulation;
 
 use super::comparison::{Comparison, Tally};
-use crate::regulator::{self, Arrival, Regulator};
+use crate::responder::{Arrival, Responder};
 
 pub(super) fn compare(config: &Config, export: &Export) -> Result<Comparison> {
     let mut memory = export.memory();
     let (mut single, mut tally) = (export.controller(&mut memory), Tally::new(config));
     let mut link = Shadowed {
-        regulator: Regulator::new(config.clone())?,
-        shadow: |message: &v1::Measurement, gap, regulator: &Regulator| {
+        responder: Responder::new(config.clone())?,
+        shadow: |message: &v1::Measurement, gap, responder: &Responder| {
             single.skip_ticks(gap);
-            let double = regulator::measurement(message, None);
-            let command = narrowed(&double, |measurement| single.tick(measurement));
-            tally.record(message.tick, &regulator.command(), &command);
+            // A scenario sends no limits.
+            let vectors =
+                (message.vectors()).map(|it| Vec::from_iter(it.iter().map(|&it| it as f32)));
+            let command = single.tick(&Measurement::from_vectors(
+                vectors.each_ref().map(Vec::as_slice),
+            ));
+            tally.record(message.tick, &responder.command(), &command);
         },
     };
     let simulation = Simulation::new(config).into_diagnostic()?;
@@ -26,57 +32,25 @@ pub(super) fn compare(config: &Config, export: &Export) -> Result<Comparison> {
 }
 
 struct Shadowed<F> {
-    regulator: Regulator,
+    responder: Responder,
     /// Sees each new measurement, and how many ticks were lost before it.
     shadow: F,
 }
 
-impl<F: FnMut(&v1::Measurement, u64, &Regulator)> Link for Shadowed<F> {
-    fn exchange(&mut self, message: &v1::Measurement) -> Result<v1::Command, recede_sim::Error> {
-        let arrival = self.regulator.place(message);
+impl<F: FnMut(&v1::Measurement, u64, &Responder)> Link for Shadowed<F> {
+    fn exchange(&mut self, message: &v1::Measurement) -> Result<v1::Command, recede_client::Error> {
+        let arrival = self.responder.place(message);
         // With no time budget, the result is the same on every run.
-        self.regulator.step_granted(message, None, u64::MAX);
+        self.responder.step_granted(message, None, u64::MAX);
         match arrival {
-            Arrival::Next { gap } => (self.shadow)(message, gap, &self.regulator),
-            Arrival::Restart => (self.shadow)(message, u64::MAX, &self.regulator),
+            Arrival::Next { gap } => (self.shadow)(message, gap, &self.responder),
+            Arrival::Restart => (self.shadow)(message, u64::MAX, &self.responder),
             Arrival::Repeat => {}
         }
-        Ok(self.regulator.reply(message.tick, message.plan_ticks))
+        Ok(self.responder.reply(message.tick, message.plan_ticks))
     }
 
     fn is_remote(&self) -> bool {
         false
     }
-}
-
-/// Shows `take` the measurement in `f32`. A scenario sends no limits.
-fn narrowed<R>(double: &Measurement, take: impl FnOnce(&Measurement<f32>) -> R) -> R {
-    let narrow = |values: &[f64]| values.iter().map(|&it| it as f32).collect::<Vec<_>>();
-    let [
-        state,
-        measured,
-        reference,
-        references,
-        disturbance,
-        disturbances,
-        pending,
-    ] = [
-        double.state,
-        double.measured,
-        double.reference,
-        double.reference_preview,
-        double.disturbance,
-        double.disturbance_preview,
-        double.pending_inputs,
-    ]
-    .map(narrow);
-    let previous_input = double.previous_input.map(narrow);
-    let mut single = Measurement::new(&state, &reference)
-        .with_measured(&measured)
-        .with_reference_preview(&references)
-        .with_disturbance(&disturbance)
-        .with_disturbance_preview(&disturbances)
-        .with_pending_inputs(&pending);
-    single.previous_input = previous_input.as_deref();
-    take(&single)
 }

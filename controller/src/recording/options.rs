@@ -7,7 +7,7 @@ use std::{
 };
 
 use miette::{IntoDiagnostic, Result};
-use recede_sim::{Content, Outputs};
+use recede_cli::{Content, Outputs};
 
 use super::{
     files::Files,

@@ -1,4 +1,4 @@
-//! Recorded ticks, computed again by the regulator that the daemon uses.
+//! Recorded ticks, computed again by the responder that the daemon uses.
 
 mod compare;
 
@@ -10,7 +10,7 @@ use recede_proto::v1::{Command, Measurement, Source, Status};
 
 pub(crate) use self::compare::Difference;
 use crate::{
-    regulator::{Arrival, Regulator, mismatch},
+    responder::{Arrival, Responder, mismatch},
     telemetry::Tick,
 };
 
@@ -60,12 +60,12 @@ pub(crate) struct Outcome {
 /// The replay of one loop.
 pub(crate) struct Replay {
     rules: Rules,
-    regulator: Regulator,
-    /// The recorded config that `regulator` stands for.
+    responder: Responder,
+    /// The recorded config that `responder` stands for.
     config: Arc<Config>,
     /// The number and the connection of the latest tick.
     last: Option<(u64, u64)>,
-    /// Whether the regulator has seen all that the recorded one had.
+    /// Whether the responder has seen all that the recorded one had.
     is_in_step: bool,
     /// Whether its estimator, if any, starts the next tick where the recorded one did.
     has_estimate: bool,
@@ -77,7 +77,7 @@ pub(crate) struct Replay {
 impl Replay {
     pub(crate) fn new(first: &Tick, rules: Rules) -> Result<Self> {
         Ok(Self {
-            regulator: build(&first.config, &rules)?,
+            responder: build(&first.config, &rules)?,
             config: first.config.clone(),
             rules,
             last: None,
@@ -88,8 +88,8 @@ impl Replay {
         })
     }
 
-    pub(crate) fn regulator(&self) -> &Regulator {
-        &self.regulator
+    pub(crate) fn responder(&self) -> &Responder {
+        &self.responder
     }
 
     pub(crate) fn step(&mut self, tick: &Tick) -> Result<Outcome> {
@@ -137,12 +137,12 @@ impl Replay {
             let mut new = build(&tick.config, &self.rules)?;
             // The daemon changes no config at a repeat, for which `new` would have no command.
             if !tick.is_repeat {
-                new.take_over(&self.regulator);
+                new.take_over(&self.responder);
             }
-            (self.regulator, self.config) = (new, tick.config.clone());
+            (self.responder, self.config) = (new, tick.config.clone());
         }
         if !(follows && is_same_plant) {
-            self.regulator.reset();
+            self.responder.reset();
             self.is_in_step = follows || tick.number == 0;
             self.has_estimate = self.is_in_step;
             (self.input, self.input_before) = Default::default();
@@ -168,7 +168,7 @@ impl Replay {
         let knew_state = self.has_estimate || self.config.estimator().is_none();
         // Another config's estimator is left to find its own way, once it has a start.
         if !(is_tuning && self.has_estimate) {
-            self.has_estimate = self.regulator.restore_estimate(recorded);
+            self.has_estimate = self.responder.restore_estimate(recorded);
         }
         let is_decided = is_optimum
             && knew_state
@@ -191,16 +191,16 @@ impl Replay {
 
     fn answer(&mut self, message: &Measurement, tick: &Tick, work: u64) -> Command {
         // Filling in the previous input can make a new measurement look like the last.
-        if !tick.is_repeat && self.regulator.place(message) == Arrival::Repeat {
-            self.regulator.expect_news();
+        if !tick.is_repeat && self.responder.place(message) == Arrival::Repeat {
+            self.responder.expect_news();
         }
-        self.regulator
+        self.responder
             .step_granted(message, tick.operator_reference(), work);
-        self.regulator.reply(message.tick, message.plan_ticks)
+        self.responder.reply(message.tick, message.plan_ticks)
     }
 }
 
-fn build(recorded: &Config, rules: &Rules) -> Result<Regulator> {
+fn build(recorded: &Config, rules: &Rules) -> Result<Responder> {
     let config = rules.other.as_deref().unwrap_or(recorded);
     if let Some(what) = mismatch(recorded, config) {
         bail!(
@@ -208,5 +208,5 @@ fn build(recorded: &Config, rules: &Rules) -> Result<Regulator> {
             recorded.name()
         );
     }
-    Ok(Regulator::new(config.clone())?)
+    Ok(Responder::new(config.clone())?)
 }

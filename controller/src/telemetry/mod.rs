@@ -9,8 +9,6 @@ mod metrics;
 mod overview;
 mod record;
 mod ring;
-mod simulated;
-mod watched;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -18,12 +16,10 @@ pub(crate) use self::{
     collector::{Collector, Hub, Notices},
     metrics::Histograms,
     overview::{Overview, Window},
-    record::{Event, Record, Tick},
+    record::{Event, Record, Tick, unix_ns},
     ring::{Head, Tap},
-    simulated::simulate,
-    watched::Watched,
 };
-pub(crate) use crate::regulator::Timing;
+pub(crate) use crate::responder::Timing;
 
 /// All observers share the collector's thread, so none may wait for a disk or a client.
 pub(crate) trait Observer: Send {

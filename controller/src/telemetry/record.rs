@@ -11,7 +11,7 @@ use recede_proto::v1::{
 };
 
 use super::Timing;
-use crate::regulator::nanoseconds;
+use crate::responder::nanoseconds;
 
 #[derive(Clone)]
 pub(crate) struct Record {
@@ -108,7 +108,7 @@ impl Tick {
 }
 
 /// Unix time that never jumps: the wall clock is read once, and the steady clock from then on.
-pub(super) fn unix_ns(time: Instant) -> u64 {
+pub(crate) fn unix_ns(time: Instant) -> u64 {
     static ORIGIN: LazyLock<(Instant, SystemTime)> =
         LazyLock::new(|| (Instant::now(), SystemTime::now()));
     let (steady, wall) = *ORIGIN;

@@ -3,6 +3,7 @@
 #![cfg(unix)]
 
 mod emulator;
+mod faults;
 pub mod on_chip;
 mod process;
 mod recede;
@@ -11,6 +12,7 @@ mod verdict;
 mod wire;
 
 pub use emulator::Emulator;
+pub use faults::Counts;
 pub use process::{Process, catch_signals, exit_code, wait_until};
 pub use recede::Recede;
 pub use trajectory::{Row, Trajectory};

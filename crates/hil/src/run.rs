@@ -10,13 +10,13 @@ use std::{
 
 use clap::Parser;
 use miette::{IntoDiagnostic, Result, bail};
+use recede_cli::{Content, Outputs};
 use recede_hil::{Emulator, Recede, Trajectory, Verdict, Wire, catch_signals, exit_code};
 use recede_mpc::Config;
-use recede_sim::{Content, Outputs};
 
 /// Runs a config's scenario on the firmware under QEMU, and compares it with the simulation
 #[derive(Parser)]
-#[command(color = recede_sim::colour_choice())]
+#[command(color = recede_cli::colour_choice())]
 #[command(override_usage = "scripts/hil.sh [OPTIONS] <CONFIG>")]
 struct Args {
     /// The config, which needs a [scenario]
@@ -87,7 +87,7 @@ fn run(args: &Args) -> Result<bool> {
     Ok(verdict.passed())
 }
 
-fn check_paths(args: &Args, config: &Config, page: &Path) -> Result<(), recede_sim::Error> {
+fn check_paths(args: &Args, config: &Config, page: &Path) -> Result<(), recede_cli::Unwritable> {
     let mut outputs = Outputs::sparing(config.files());
     outputs.claim("--csv", args.csv.as_ref(), Content::Table)?;
     outputs.claim("--record", args.record.as_ref(), Content::Recording)?;

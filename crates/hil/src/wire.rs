@@ -9,7 +9,8 @@ use std::{
 
 use miette::{IntoDiagnostic, Result, WrapErr};
 use recede_link::{Decoder, Message};
-use recede_sim::faults::{Counts, Injector};
+
+use crate::faults::{Counts, Injector};
 use serialport::{SerialPort, TTYPort};
 
 /// What has gone one way along a [`Wire`].

@@ -92,20 +92,31 @@ macro_rules! code {
             Unknown(u8),
         }
 
-        impl $crate::field::Field for $name {
-            fn write(&self, body: &mut $crate::field::Body) {
-                let code: u8 = match *self {
+        impl $name {
+            /// Its byte.
+            pub fn code(self) -> u8 {
+                match self {
                     $(Self::$variant => $code,)*
                     Self::Unknown(code) => code,
-                };
-                $crate::field::Field::write(&code, body);
+                }
+            }
+
+            /// The value of a byte.
+            pub fn from_code(code: u8) -> Self {
+                match code {
+                    $($code => Self::$variant,)*
+                    code => Self::Unknown(code),
+                }
+            }
+        }
+
+        impl $crate::field::Field for $name {
+            fn write(&self, body: &mut $crate::field::Body) {
+                $crate::field::Field::write(&self.code(), body);
             }
 
             fn read(bytes: &mut &[u8]) -> Option<Self> {
-                Some(match <u8 as $crate::field::Field>::read(bytes)? {
-                    $($code => Self::$variant,)*
-                    code => Self::Unknown(code),
-                })
+                $crate::field::Field::read(bytes).map(Self::from_code)
             }
         }
     };

@@ -23,6 +23,7 @@
 
 mod decoder;
 mod encoder;
+mod error;
 mod field;
 mod frame;
 mod handshake;
@@ -31,8 +32,9 @@ mod message;
 pub mod on_chip;
 mod tick;
 
-pub use decoder::{Counts, Decoder, Frame, FrameError};
+pub use decoder::{Counts, Decoder, Frame};
 pub use encoder::Encoder;
+pub use error::FrameError;
 pub use frame::{MAX_FRAME, VERSION};
 pub use handshake::{Identity, Mode, ModelRow, Outcome, Plant, Reply, Sensor, Setup};
 pub use heapless;

@@ -3,18 +3,14 @@
 //! `replay X.toml warm|cold REPLAYS SECONDS` replays `X.jsonl` that many times, or until the
 //! seconds have passed. `cold` resets the controller before each tick, off the clock.
 
-#[expect(dead_code, reason = "the expected answers are for the tests")]
-#[path = "../tests/controller/kit/case.rs"]
-mod case;
-
 use std::error::Error;
 use std::hint::black_box;
 use std::path::Path;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use case::Case;
 use recede_mpc::{Config, Controller};
+use recede_testkit::case::Case;
 use serde::Serialize;
 
 #[derive(Clone, Serialize)]

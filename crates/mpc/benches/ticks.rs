@@ -3,18 +3,14 @@
 //! `cargo bench -p recede-mpc --bench ticks [-- X.toml ...]`, where `X.jsonl` beside each config
 //! holds its queries. Cargo runs a benchmark in the crate's directory, so paths start there.
 
-#[expect(dead_code, reason = "the expected answers are for the tests")]
-#[path = "../tests/controller/kit/case.rs"]
-mod case;
-
 use std::error::Error;
 use std::hint::black_box;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
-use case::Case;
 use recede_mpc::{Config, Controller, Status};
+use recede_testkit::case::Case;
 
 const CASES: [&str; 5] = [
     "satellite",

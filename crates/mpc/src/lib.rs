@@ -24,28 +24,30 @@
 #![doc = include_str!("../doc/heater.toml")]
 //! ```
 //!
-//! Items that these pages do not show serve recede's own programs, and may change.
+//! The same [`Problem`] can be built from arrays, with the config's keys as the methods of [`spec`]:
+//!
+//! ```
+//! use recede_mpc::spec::{CostSpec, LimitsSpec, ModelSpec};
+//! use recede_mpc::{Controller, Measurement, Problem};
+//! let problem = Problem::builder(0.1, 10, ModelSpec::continuous([[-1.0]], [[2.0]]))
+//!     .cost(CostSpec::default().output([1.0]).input_rate([0.1]))
+//!     .limits(LimitsSpec::default().input_min(0.0).input_max(1.0))
+//!     .build()?;
+//! let mut controller = Controller::from_problem(&problem)?;
+//! assert_eq!(controller.tick(&Measurement::new(&[0.0], &[1.5])).input, [1.0]);
+//! # Ok::<(), recede_mpc::ProblemError>(())
+//! ```
 
-mod config;
 mod controller;
-mod export;
-mod model;
-mod setup;
-mod textbook;
 
-#[doc(hidden)]
-pub use config::{Board, Disturbance, Faults, Folded, PassConditions, with_plain_spaces};
-pub use config::{Config, ConfigError, Estimator, Limits, Scenario};
 pub use controller::Controller;
-#[doc(hidden)]
-pub use export::{Export, Footprint};
-pub use model::{Model, OperatingPoint};
+pub use recede_config::{
+    Board, Config, ConfigError, Disturbance, Faults, PassConditions, Scenario,
+};
+pub use recede_design::{
+    Analysis, Estimator, Limits, Model, OperatingPoint, Problem, ProblemError, spec,
+};
 pub use recede_solver::{
     Command, Conflict, Fault, Measurement, Phase, SentLimits, Side, Signal, Source, Status,
     Violation,
 };
-pub use setup::Analysis;
-#[doc(hidden)]
-pub use setup::ClosedLoop;
-#[doc(hidden)]
-pub use textbook::TickProblem;

@@ -1,14 +1,10 @@
 //! A tick allocates nothing, whatever its status and whichever fallback answers.
 
-#[expect(dead_code, reason = "the expected answers are checked elsewhere")]
-#[path = "controller/kit/case.rs"]
-mod case;
-
 use std::collections::HashSet;
 use std::hint::black_box;
 
-use case::{Case, Query};
 use recede_mpc::{Controller, Source, Status};
+use recede_testkit::case::{Case, Query};
 
 type Outcomes = HashSet<(Status, Source)>;
 

@@ -1,11 +1,7 @@
 //! `[solver] method = "textbook"`, on the recorded cases.
 
-#[expect(dead_code, reason = "only the recorded cases are needed")]
-#[path = "controller/kit/case.rs"]
-mod case;
-
-use case::{Case, Expected, Query};
 use recede_mpc::{Config, Controller, Measurement, Signal, Source, Status};
+use recede_testkit::case::{Case, Expected, Query};
 
 const TEXTBOOK: &str = "[solver]\nmethod = 'textbook'\n";
 

@@ -1,6 +1,6 @@
 //! A QP as its user states it.
 
-use crate::{Error, Matrix, Solution, Vector, exact, input};
+use crate::{Error, Matrix, Vector, input};
 
 /// Minimise `x'Px/2 + q'x` with `Gx <= h`, `Ax = b` and `lb <= x <= ub`.
 ///
@@ -70,11 +70,6 @@ impl Problem {
         self.lower = input::vector("lb", lb, count, Some(f64::NEG_INFINITY))?;
         self.upper = input::vector("ub", ub, count, Some(f64::INFINITY))?;
         Ok(self)
-    }
-
-    /// Solves by the exact method, which ends by itself if `max_iterations` is `None`.
-    pub fn solve(&self, max_iterations: Option<u32>) -> Solution {
-        exact::solve(self, max_iterations.unwrap_or(u32::MAX))
     }
 
     fn rows(&self, name: &str, rows: &[impl AsRef<[f64]>]) -> Result<Matrix, Error> {

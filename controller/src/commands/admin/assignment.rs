@@ -4,7 +4,7 @@ use crate::patch;
 
 pub(super) fn parse(argument: &str) -> Result<String, String> {
     const FORM: &str = "give KEY=VALUE, such as 'limits.input_max=[0.5]'";
-    let argument = recede_mpc::with_plain_spaces(argument);
+    let argument = recede_config::with_plain_spaces(argument);
     let (key, value) = argument.split_once('=').ok_or(FORM)?;
     let (key, value) = (key.trim(), value.trim());
     // A shell takes the quotes off `cost.terminal="riccati"`.

@@ -8,8 +8,8 @@ use std::{
 };
 
 use miette::{IntoDiagnostic, Result, miette};
+use recede_client::{Connection, Remote};
 use recede_proto::v1::admin_client::AdminClient;
-use recede_sim::{Connection, Remote};
 use tonic::{Code, Response, Status};
 
 use crate::terminal;

@@ -73,7 +73,7 @@ fn read(path: &Path) -> Result<String> {
         let cause = format!("line {} has a broken character", index + 1);
         return Err(refuse(format!("{cause}: save the file as UTF-8 text")));
     }
-    let text = recede_mpc::with_plain_spaces(&text);
+    let text = recede_config::with_plain_spaces(&text);
     patch::is_empty(&text).map_err(refuse)?;
     Ok(text)
 }

@@ -1,6 +1,7 @@
 //! What `recede check --json` prints.
 
-use recede_mpc::{Analysis, ClosedLoop, Config};
+use recede_design::ClosedLoop;
+use recede_mpc::{Analysis, Config};
 use serde_json::{Value, json};
 
 use super::{limits, stability::Stability};
@@ -16,7 +17,7 @@ pub(super) fn facts(config: &Config, analysis: &Analysis, closed_loop: &ClosedLo
         })
     });
     let solver = json!({
-        "method": if config.uses_textbook_method() { "textbook" } else { "exact" },
+        "method": config.problem().method().name(),
         "rows": analysis.rows,
         "memory_bytes": analysis.memory_bytes,
         "stored_columns": analysis.stored_columns,

@@ -1,6 +1,7 @@
 //! Whether the closed loop is stable while no limit acts.
 
-use recede_mpc::{Analysis, ClosedLoop, Config};
+use recede_design::ClosedLoop;
+use recede_mpc::{Analysis, Config};
 
 use super::{Row, row};
 use crate::terminal::rounded;

@@ -3,8 +3,9 @@
 use std::{convert::Infallible, thread};
 
 use miette::{IntoDiagnostic, Result};
+use recede_client::{Client, Error};
 use recede_mpc::Config;
-use recede_sim::{Client, Error, Simulation};
+use recede_sim::Simulation;
 use tokio::sync::oneshot;
 
 use crate::{commands::serve, daemon::Daemon, signal::stop_signal, terminal::Format};

@@ -12,18 +12,21 @@ use std::{
 };
 
 use miette::{IntoDiagnostic, Result, miette};
+use recede_cli::{Content, Outputs};
+use recede_client::Client;
 use recede_mpc::{Config, Signal};
 use recede_proto::v1::Status;
-use recede_sim::{Client, Content, Outputs, Simulation, Tick};
+use recede_sim::{Simulation, Tick};
 use serde_json::json;
 
 use self::story::Story;
+use super::simulate::simulate;
 use crate::{
     daemon::{Daemon, Loops, Settings},
     dashboard::report::{self, Run},
     recording,
-    regulator::Regulator,
-    telemetry::{Overview, Window, lock, simulate},
+    responder::Responder,
+    telemetry::{Overview, Window, lock},
     terminal,
 };
 
@@ -49,7 +52,7 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args) -> Result<()> {
     let config = Config::parse(SATELLITE, "satellite.toml")?;
-    let loops = Loops::new([Regulator::new(config.clone())?]);
+    let loops = Loops::new([Responder::new(config.clone())?]);
     let satellite = loops.find(config.name()).into_diagnostic()?;
     let mut settings = Settings::loopback(args.live);
     let overview = Arc::new(Mutex::new(Overview::new(Window::Whole)));

@@ -3,15 +3,16 @@
 use std::{fmt, path::Path, sync::Arc};
 
 use miette::{Result, miette};
-use recede_mpc::{Config, TickProblem};
+use recede_design::TickProblem;
+use recede_mpc::Config;
 use recede_proto::v1::{Command, Source, Status};
 use serde::{Serialize, Serializer};
 use serde_json::json;
 
-use super::{export, limits::Limits};
+use super::{export, limits::LimitReport};
 use crate::{
-    regulator::{self, Regulator},
     replay::{Outcome, Verdict},
+    responder::{self, Responder},
     telemetry::Tick,
     terminal::rounded,
 };
@@ -22,16 +23,16 @@ pub(super) struct Explanation {
     outcome: Outcome,
     /// The config that the replay used, and what its plan comes up against.
     config: Arc<Config>,
-    reached: Limits,
-    broken: Limits,
+    reached: LimitReport,
+    broken: LimitReport,
 }
 
 impl Explanation {
-    pub(super) fn new(loop_name: &str, tick: Tick, mut outcome: Outcome, by: &Regulator) -> Self {
+    pub(super) fn new(loop_name: &str, tick: Tick, mut outcome: Outcome, by: &Responder) -> Self {
         let config = by.config().clone();
         outcome.command = by.reply(tick.measurement.tick, u32::MAX);
         let (message, previous) = (&tick.measurement, &outcome.previous_input);
-        let [reached, broken] = Limits::along(&config, message, previous, &outcome.command);
+        let [reached, broken] = LimitReport::along(&config, message, previous, &outcome.command);
         Self {
             loop_name: loop_name.into(),
             tick,
@@ -44,9 +45,9 @@ impl Explanation {
 
     pub(super) fn write_qp(&self, path: &Path) -> Result<()> {
         let measurement =
-            regulator::measurement(&self.tick.measurement, self.tick.operator_reference())
+            responder::measurement(&self.tick.measurement, self.tick.operator_reference())
                 .with_previous_input(&self.outcome.previous_input);
-        let problem = TickProblem::new(&self.config, &measurement).map_err(|why| {
+        let problem = TickProblem::new(self.config.problem(), &measurement).map_err(|why| {
             miette!(
                 "cannot write the QP of tick {}: {why}",
                 self.tick.measurement.tick
@@ -63,7 +64,7 @@ impl Serialize for Explanation {
             json!({
                 "status": it.status().to_string(), "source": it.source().to_string(),
                 "input": it.input, "iterations": it.iterations, "error": it.error,
-                "conflicts": Limits::in_conflict(it),
+                "conflicts": LimitReport::in_conflict(it),
             })
         };
         let plan = replayed.plan.iter().map(|planned| &planned.input);
@@ -105,7 +106,7 @@ impl fmt::Display for Explanation {
             )?;
         }
         line("state", &named(model.states(), tick.state()))?;
-        let names = regulator::describe(&tick.config);
+        let names = responder::describe(&tick.config);
         let estimate = recorded.estimate.clone().unwrap_or_default();
         for (label, names, values) in [
             ("measured", &names.measured, &tick.measurement.measured),
@@ -138,7 +139,7 @@ impl fmt::Display for Explanation {
         line("input", &named(model.inputs(), &recorded.input))?;
         line("status", &why(recorded))?;
         line("source", &how(recorded.source()))?;
-        Limits::in_conflict(recorded)
+        LimitReport::in_conflict(recorded)
             .iter()
             .try_for_each(|limit| line("conflict", limit))?;
         let it = tick.timing;

@@ -8,12 +8,13 @@ use std::{
 };
 
 use miette::{Report, Result, bail, miette};
-use recede_mpc::{Config, TickProblem};
+use recede_design::TickProblem;
+use recede_mpc::Config;
 use serde_json::json;
 
 use crate::{
-    regulator::{measured, mismatch},
     replay::Outcome,
+    responder::{measured, mismatch},
     telemetry::Tick,
 };
 
@@ -96,7 +97,7 @@ fn header(config: &Config) -> Vec<String> {
     ];
     let mut header = Vec::new();
     for name in groups.concat() {
-        recede_sim::push_unique(&mut header, &name);
+        recede_cli::push_unique(&mut header, &name);
     }
     header
 }

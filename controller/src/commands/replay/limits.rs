@@ -6,7 +6,7 @@ use recede_mpc::{Config, Side, Signal};
 use recede_proto::v1;
 use serde::Serialize;
 
-use crate::{prediction::Origin, regulator, terminal::rounded};
+use crate::{prediction::Origin, terminal::rounded};
 
 /// The share of its size within which a signal counts as being at a limit.
 const NEAR: f64 = 1e-6;
@@ -22,9 +22,9 @@ pub(super) struct Limit {
 }
 
 #[derive(Default, Serialize)]
-pub(super) struct Limits(Vec<Limit>);
+pub(super) struct LimitReport(Vec<Limit>);
 
-impl Limits {
+impl LimitReport {
     pub(super) fn in_conflict(command: &v1::Command) -> Self {
         let mut limits = Self::default();
         for it in &command.conflicts {
@@ -42,14 +42,16 @@ impl Limits {
         command: &v1::Command,
     ) -> [Self; 2] {
         let (model, mut found) = (config.model(), [Self::default(), Self::default()]);
-        let sent = regulator::measurement(message, None).limits;
+        let sent = message.for_tick().limits;
         let mut check = |signal, values: &[f64], stage_of: &dyn Fn(usize) -> Option<usize>| {
             let names = model.names(signal);
             for (index, value) in values.iter().enumerate() {
                 let Some(stage) = stage_of(index) else {
                     continue;
                 };
-                let [min, max] = config.limits_in_force(&sent, signal, stage, index);
+                let [min, max] = config
+                    .problem()
+                    .limits_in_force(&sent, signal, stage, index);
                 let sizes = [min, max].into_iter().filter(|limit| limit.is_finite());
                 let size = sizes.map(f64::abs).find(|&size| size > 0.0).unwrap_or(1.0);
                 for (side, limit, excess) in

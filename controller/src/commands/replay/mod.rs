@@ -12,8 +12,8 @@ use std::{
 };
 
 use miette::{IntoDiagnostic, Result, bail};
+use recede_cli::{Content, Outputs};
 use recede_mpc::Config;
-use recede_sim::{Content, Outputs};
 
 use self::{explain::Explanation, export::Csv, tally::Tally};
 use crate::{
@@ -87,7 +87,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
     Ok(())
 }
 
-fn check_outputs(args: &Args, other: Option<&Config>) -> Result<(), recede_sim::Error> {
+fn check_outputs(args: &Args, other: Option<&Config>) -> Result<(), recede_cli::Unwritable> {
     let configs = other.into_iter().flat_map(Config::files);
     let mut outputs = Outputs::sparing(args.files.iter().chain(configs));
     outputs.claim("--csv", args.csv.as_ref(), Content::Table)?;
@@ -134,7 +134,7 @@ fn replay(args: &Args, reader: &mut Reader, rules: &Rules, tally: &mut Tally) ->
             tally.occurrences += 1;
             if tally.occurrences == args.occurrence.unwrap_or(1) {
                 tally.explanation =
-                    Some(Explanation::new(&name, *tick, outcome, replay.regulator()));
+                    Some(Explanation::new(&name, *tick, outcome, replay.responder()));
             }
         }
     }

@@ -15,11 +15,7 @@ use recede_proto::v1::Command;
 
 pub(super) use self::reply::Limit;
 use self::{query::Query, reply::Reply};
-use crate::{
-    regulator::{self, Regulator},
-    terminal,
-    trace::Trace,
-};
+use crate::{responder::Responder, terminal, trace::Trace};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -33,19 +29,19 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<()> {
-    let mut regulator = Regulator::traced_if(args.trace.is_some(), Config::load(&args.config)?)?;
+    let mut responder = Responder::traced_if(args.trace.is_some(), Config::load(&args.config)?)?;
     let mut trace = args
         .trace
-        .map(|path| Trace::create(path, regulator.config().files()))
+        .map(|path| Trace::create(path, responder.config().files()))
         .transpose()?;
     let mut stdin = io::stdin().lock();
     let mut line = Vec::new();
     while read_line(&mut stdin, &mut line)
         .map_err(|error| miette!("cannot read standard input: {error}"))?
     {
-        if let Some(command) = answer(&mut regulator, &line) {
+        if let Some(command) = answer(&mut responder, &line) {
             if let Some(trace) = &mut trace {
-                trace.write_tick(regulator.trace())?;
+                trace.write_tick(responder.trace())?;
             }
             let reply = serde_json::to_string(&Reply::from(&command)).into_diagnostic()?;
             if !terminal::print_to_reader(reply)? {
@@ -77,12 +73,12 @@ fn read_line(input: &mut impl BufRead, line: &mut Vec<u8>) -> io::Result<bool> {
 }
 
 /// Every line but a blank one is a tick, readable or not.
-fn answer(regulator: &mut Regulator, line: &[u8]) -> Option<Command> {
-    let query = Query::parse(line, regulator.config())?;
-    let mut measurement = regulator::measurement(&query.message, None);
+fn answer(responder: &mut Responder, line: &[u8]) -> Option<Command> {
+    let query = Query::parse(line, responder.config())?;
+    let mut measurement = query.message.for_tick();
     measurement.previous_input = query.previous_input.as_deref();
     // An unreadable line has no reference, so the controller falls back as for any bad measurement.
-    let mut command = regulator.tick(&measurement);
+    let mut command = responder.tick(&measurement);
     if let Some(cause) = query.error {
         command.error = cause;
     }

@@ -60,9 +60,9 @@ pub(super) fn patch(
     if reply.changed {
         let config = Config::parse(&new, ORIGIN).map_err(refusal)?;
         found.check_change(&config)?;
-        let regulator = set_up(config).map_err(refusal)?;
+        let responder = set_up(config).map_err(refusal)?;
         if !request.dry_run {
-            reply.revision = found.change(|_| Ok(regulator))?;
+            reply.revision = found.change(|_| Ok(responder))?;
             let (patch, unset) = (format!("{:.1000}", request.patch.trim()), request.unset);
             tracing::info!(
                 loop_name = found.name(),

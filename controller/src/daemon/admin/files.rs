@@ -13,7 +13,7 @@ use tonic::Status;
 use super::{MAX_LOOPS, set_up::set_up};
 use crate::{
     daemon::loops::{Loop, Loops},
-    regulator::Regulator,
+    responder::Responder,
 };
 
 /// A loop for each config, and each loop's name beside its path.
@@ -25,7 +25,7 @@ pub(crate) fn load(paths: &[PathBuf]) -> miette::Result<(Loops, Vec<(String, Pat
         );
     }
     let mut files: Vec<(String, PathBuf)> = Vec::new();
-    let mut regulators = Vec::new();
+    let mut responders = Vec::new();
     for path in paths {
         let config = Config::load(path)?;
         if let Some((name, first)) = files.iter().find(|(name, _)| name == config.name()) {
@@ -36,7 +36,7 @@ pub(crate) fn load(paths: &[PathBuf]) -> miette::Result<(Loops, Vec<(String, Pat
             );
         }
         let name = config.name().to_owned();
-        regulators.push(set_up(config)?);
+        responders.push(set_up(config)?);
         tracing::info!(
             loop_name = name,
             config = path.display().to_string(),
@@ -44,7 +44,7 @@ pub(crate) fn load(paths: &[PathBuf]) -> miette::Result<(Loops, Vec<(String, Pat
         );
         files.push((name, path.clone()));
     }
-    Ok((Loops::new(regulators), files))
+    Ok((Loops::new(responders), files))
 }
 
 /// A file belongs to a loop and not to its name, which a client may give to another.
@@ -73,7 +73,7 @@ impl Files {
         let mut successors = Vec::new();
         for (one, path) in chosen.iter().filter_map(|one| Some((one, self.path(one)?))) {
             match successor(one, path)? {
-                Some(regulator) => successors.push((one, regulator)),
+                Some(responder) => successors.push((one, responder)),
                 None => reply.unchanged.push(one.name().into()),
             }
         }
@@ -83,11 +83,11 @@ impl Files {
             ));
         }
         // A plant may have connected while the others were built.
-        for (one, regulator) in &successors {
-            one.check_change(regulator.config())?;
+        for (one, responder) in &successors {
+            one.check_change(responder.config())?;
         }
-        for (one, regulator) in successors {
-            let revision = one.change(|_| Ok(regulator)).map_err(|status| {
+        for (one, responder) in successors {
+            let revision = one.change(|_| Ok(responder)).map_err(|status| {
                 let (reason, done) = (status.message(), reply.changed.len());
                 let message = format!("{reason} (loops reloaded before this one: {done})");
                 Status::new(status.code(), message)
@@ -110,7 +110,7 @@ impl Files {
 }
 
 /// The controller that the file asks for, unless the loop runs it already.
-fn successor(one: &Loop, path: &Path) -> Result<Option<Regulator>, Status> {
+fn successor(one: &Loop, path: &Path) -> Result<Option<Responder>, Status> {
     let unfit = |cause: &str| Status::failed_precondition(format!("{}: {cause}", path.display()));
     let refusal = |error: ConfigError| Status::failed_precondition(error.to_string());
     // Opening a pipe would wait for a writer, and every later change for that.

@@ -17,7 +17,7 @@ pub(super) fn get(one: &Loop) -> v1::GetLoopResponse {
     let snapshot = one.snapshot();
     let mut reply = v1::GetLoopResponse::default();
     reply.summary = Some(summary(&snapshot));
-    reply.description = Some(crate::regulator::describe(&snapshot.config));
+    reply.description = Some(crate::responder::describe(&snapshot.config));
     reply.latest = (snapshot.last).map(|last| latest(last, &snapshot.config));
     reply
 }

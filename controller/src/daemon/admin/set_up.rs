@@ -8,12 +8,12 @@ use std::{
 
 use recede_mpc::{Config, ConfigError};
 
-use crate::regulator::Regulator;
+use crate::responder::Responder;
 
 const FIRST_NEWS: Duration = Duration::from_secs(1);
 const LATER_NEWS: Duration = Duration::from_secs(10);
 
-pub(super) fn set_up(config: Config) -> Result<Regulator, ConfigError> {
+pub(super) fn set_up(config: Config) -> Result<Responder, ConfigError> {
     let (name, start) = (config.name().to_owned(), Instant::now());
     let (_working, done) = mpsc::channel::<()>();
     let tell = move || {
@@ -26,5 +26,5 @@ pub(super) fn set_up(config: Config) -> Result<Regulator, ConfigError> {
     };
     // Without a thread to spare, the set-up is merely silent.
     let _ = thread::Builder::new().spawn(tell);
-    Regulator::new(config)
+    Responder::new(config)
 }

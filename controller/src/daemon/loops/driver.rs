@@ -10,13 +10,13 @@ use triple_buffer::{Input, Output, triple_buffer};
 
 use super::{Counts, LastTick, go_safe};
 use crate::{
-    regulator::{Arrival, Clock, Regulator, Timing, mismatch},
+    responder::{Arrival, Clock, Responder, Timing, mismatch},
     telemetry::{Head, Tap},
 };
 
 /// One revision of a loop, with all the memory that its ticks need.
 pub(super) struct Engine {
-    regulator: Regulator,
+    responder: Responder,
     revision: u64,
     /// That of the latest tick.
     plan: Vec<f64>,
@@ -24,11 +24,11 @@ pub(super) struct Engine {
 }
 
 impl Engine {
-    pub(super) fn new(regulator: Regulator, revision: u64) -> (Box<Self>, Output<LastTick>) {
-        let blank = LastTick::blank(regulator.config());
+    pub(super) fn new(responder: Responder, revision: u64) -> (Box<Self>, Output<LastTick>) {
+        let blank = LastTick::blank(responder.config());
         let (last, reader) = triple_buffer(&blank);
         let engine = Self {
-            regulator,
+            responder,
             revision,
             plan: blank.plan,
             last,
@@ -48,7 +48,7 @@ pub(super) enum Event {
 
 pub(super) struct Driver {
     engine: Box<Engine>,
-    /// A new engine comes in here, and the old one goes back for the desk to drop.
+    /// A new engine comes in here, and the old one goes back for the manager to drop.
     mailbox: Output<Option<Box<Engine>>>,
     reference: Output<Option<Vec<f64>>>,
     counts: Counts,
@@ -80,7 +80,7 @@ impl Driver {
     }
 
     pub(super) fn config(&self) -> &Config {
-        self.engine.regulator.config()
+        self.engine.responder.config()
     }
 
     pub(super) fn counts(&self) -> Counts {
@@ -96,7 +96,7 @@ impl Driver {
                 "the loop's controller failed, and is being rebuilt",
             ));
         }
-        self.engine.regulator.reset();
+        self.engine.responder.reset();
         self.note(Event::Connected);
         Ok(())
     }
@@ -108,26 +108,26 @@ impl Driver {
         skipped: u64,
         clock: Clock,
     ) -> Result<(), Status> {
-        let arrival = self.engine.regulator.place(message);
+        let arrival = self.engine.responder.place(message);
         // A repeat gets the command that it got before, so changes wait for the next tick.
         self.is_repeat = arrival == Arrival::Repeat;
         if !self.is_repeat {
             self.take_changes()?;
             let reference = self.reference.peek_output_buffer().as_deref();
             let Engine {
-                regulator,
+                responder,
                 plan,
                 last,
                 ..
             } = &mut *self.engine;
             if self.tap.is_some() {
-                regulator.time_phases();
+                responder.time_phases();
             }
-            regulator.step(message, reference, clock);
-            regulator.write_plan(plan);
+            responder.step(message, reference, clock);
+            responder.write_plan(plan);
             let reference = reference.unwrap_or(&message.reference);
             last.input_buffer_mut()
-                .fill(message, reference, plan, regulator);
+                .fill(message, reference, plan, responder);
             last.publish();
         }
         self.note(Event::Answered { arrival, skipped });
@@ -138,7 +138,7 @@ impl Driver {
     pub(super) fn reply(&self, message: &Measurement) -> Command {
         let mut reply = self
             .engine
-            .regulator
+            .responder
             .reply(message.tick, message.plan_ticks);
         reply.revision = self.engine.revision;
         reply.operator_reference = self
@@ -159,17 +159,17 @@ impl Driver {
     ) {
         let Some(tap) = &mut self.tap else { return };
         let Engine {
-            regulator, plan, ..
+            responder, plan, ..
         } = &*self.engine;
         let mut timing = match self.is_repeat {
             true => Timing::default(),
-            false => regulator.timing(),
+            false => responder.timing(),
         };
         timing.end(None, clock().duration_since(arrived));
         let head = Head {
             arrived,
             connection: self.counts.connections,
-            config: regulator.config().clone(),
+            config: responder.config().clone(),
             is_repeat: self.is_repeat,
             timing,
         };
@@ -180,14 +180,14 @@ impl Driver {
         if self.swap()
             && let Some(old) = self.mailbox.peek_output_buffer()
         {
-            // The desk refuses this while a plant is connected, but one may connect meanwhile.
-            if mismatch(old.regulator.config(), self.config()).is_some() {
+            // The manager refuses this while a plant is connected, but one may connect meanwhile.
+            if mismatch(old.responder.config(), self.config()).is_some() {
                 return Err(go_safe(
                     Code::Aborted,
                     "the loop's signals or sample time changed as the plant connected",
                 ));
             }
-            self.engine.regulator.take_over(&old.regulator);
+            self.engine.responder.take_over(&old.responder);
         }
         if self.reference.update() {
             self.note(Event::ReferenceChanged);
@@ -214,7 +214,7 @@ impl Driver {
 
     /// The one place that sees every event, in order.
     fn note(&mut self, event: Event) {
-        self.counts.note(event, &self.engine.regulator);
+        self.counts.note(event, &self.engine.responder);
         self.published.write(self.counts);
     }
 }

@@ -14,7 +14,7 @@ use tonic::{Code, Status};
 
 use super::{Counts, Loop, abridged, driver::Driver, go_safe};
 use crate::{
-    regulator::{Clock, Regulator},
+    responder::{Clock, Responder},
     telemetry::Event,
 };
 
@@ -140,7 +140,7 @@ impl Lease {
         let held = self.held.clone();
         let spawned = thread::Builder::new().spawn(move || {
             let rebuilt = held.change(|config| {
-                Regulator::new(config.clone()).map_err(|error| Status::internal(error.to_string()))
+                Responder::new(config.clone()).map_err(|error| Status::internal(error.to_string()))
             });
             tracing::error!(loop_name = held.name(), ?rebuilt, "controller panicked");
         });

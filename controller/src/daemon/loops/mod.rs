@@ -1,11 +1,11 @@
 //! The daemon's named loops, each lent to one plant at a time.
 //!
 //! A loop has two sides. Its `Driver` ticks, on the thread of the plant that holds the `Lease`.
-//! Its `Desk` serves everybody else. Only triple buffers join them, so neither waits for the other.
+//! Its `Manager` serves everybody else. Only triple buffers join them, so neither waits for the other.
 
-mod desk;
 mod driver;
 mod lease;
+mod manager;
 mod snapshot;
 #[cfg(test)]
 mod tests;
@@ -19,12 +19,12 @@ use arc_swap::ArcSwap;
 use recede_proto::v1;
 use tonic::{Code, Status};
 
-pub(crate) use self::desk::Loop;
 pub(super) use self::lease::{Lease, Plant};
+pub(crate) use self::manager::Loop;
 pub(crate) use self::snapshot::{Counts, LastTick, Snapshot};
 use super::real_time::RealTime;
 use crate::{
-    regulator::{self, Regulator},
+    responder::{self, Responder},
     telemetry::{Hub, lock},
 };
 
@@ -39,11 +39,11 @@ pub(crate) struct Loops {
 }
 
 impl Loops {
-    /// The regulators' names must differ.
-    pub(crate) fn new(regulators: impl IntoIterator<Item = Regulator>) -> Self {
-        let named = |one: Regulator| (one.name().to_owned(), Arc::new(Loop::new(one)));
+    /// The responders' names must differ.
+    pub(crate) fn new(responders: impl IntoIterator<Item = Responder>) -> Self {
+        let named = |one: Responder| (one.name().to_owned(), Arc::new(Loop::new(one)));
         Self {
-            by_name: ArcSwap::from_pointee(regulators.into_iter().map(named).collect()),
+            by_name: ArcSwap::from_pointee(responders.into_iter().map(named).collect()),
             editing: Mutex::default(),
             real_time: OnceLock::new(),
             hub: OnceLock::new(),
@@ -61,10 +61,10 @@ impl Loops {
         self.list().iter().for_each(|one| one.watch(hub));
     }
 
-    pub(crate) fn add(&self, regulator: Regulator, max_loops: usize) -> Result<Arc<Loop>, Status> {
+    pub(crate) fn add(&self, responder: Responder, max_loops: usize) -> Result<Arc<Loop>, Status> {
         let _editing = lock(&self.editing);
         let mut by_name = ByName::clone(&self.by_name.load());
-        let name = regulator.name().to_owned();
+        let name = responder.name().to_owned();
         if by_name.contains_key(&name) {
             return Err(Status::already_exists(format!(
                 "a loop is already named {name:?}: change that one, or give this one another name"
@@ -75,7 +75,7 @@ impl Loops {
                 "the daemon has its limit of {max_loops} loops: remove one first"
             )));
         }
-        let added = Arc::new(Loop::new(regulator));
+        let added = Arc::new(Loop::new(responder));
         if let Some(hub) = self.hub.get() {
             added.watch(hub);
         }
@@ -121,7 +121,7 @@ impl Loops {
     }
 
     pub(crate) fn describe(&self, name: &str) -> Result<v1::Description, Status> {
-        Ok(regulator::describe(&self.find(name)?.config()))
+        Ok(responder::describe(&self.find(name)?.config()))
     }
 
     /// Lends a loop to a new plant, whose ticks will run on this thread.

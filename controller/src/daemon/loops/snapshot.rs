@@ -8,7 +8,7 @@ use recede_proto::v1;
 use super::driver::Event;
 use crate::{
     prediction::Origin,
-    regulator::{self, Arrival, Regulator},
+    responder::{Arrival, Responder},
 };
 
 const FALLBACKS: [Source; 6] = [
@@ -69,7 +69,7 @@ impl Counts {
         FALLBACKS.into_iter().zip(self.of_fallback)
     }
 
-    pub(super) fn note(&mut self, event: Event, regulator: &Regulator) {
+    pub(super) fn note(&mut self, event: Event, responder: &Responder) {
         let Event::Answered { arrival, skipped } = event else {
             self.connections += u64::from(matches!(event, Event::Connected));
             return;
@@ -82,7 +82,7 @@ impl Counts {
             Arrival::Restart => self.restarts += 1,
             Arrival::Repeat => return self.repeats += 1,
         }
-        let command = regulator.command();
+        let command = responder.command();
         self.ticks += 1;
         self.fallbacks += u64::from(command.source != Source::Solver);
         if let Some(index) = FALLBACKS.iter().position(|&one| one == command.source) {
@@ -136,12 +136,12 @@ impl LastTick {
         message: &v1::Measurement,
         reference: &[f64],
         plan: &[f64],
-        by: &Regulator,
+        by: &Responder,
     ) {
         let command = by.command();
         (self.tick, self.real_time) = (message.tick, message.real_time);
-        self.status = regulator::status(command.status);
-        self.source = regulator::source(command.source);
+        self.status = command.status.into();
+        self.source = command.source.into();
         (self.iterations, self.solve_ns) = (command.iterations, by.solve_ns());
         self.origin.state.clear();
         self.reference.clear();

@@ -2,7 +2,7 @@
 
 use recede_proto::v1::{PredictedStage, Status};
 
-use crate::{prediction::Origin, regulator::measured, telemetry::Tick};
+use crate::{prediction::Origin, responder::measured, telemetry::Tick};
 
 /// The signals at a tick, with NaN for what is unknown.
 pub(super) struct Now {

@@ -11,7 +11,7 @@ use super::{
     timeline::Moment,
     trace::{Trace, recent_seconds},
 };
-use crate::{regulator::measurement, telemetry::Tick};
+use crate::{responder::measurement, telemetry::Tick};
 
 pub(super) const KINDS: [Signal; 3] = [Signal::Output, Signal::State, Signal::Input];
 
@@ -109,7 +109,10 @@ impl Signals {
             // The first stage at which the controller can move the signal.
             let is_moved_now = kind == Signal::Input
                 || kind == Signal::Output && config.model().has_feedthrough(index);
-            let limits = config.limits_in_force(&sent, kind, usize::from(!is_moved_now), index);
+            let limits =
+                config
+                    .problem()
+                    .limits_in_force(&sent, kind, usize::from(!is_moved_now), index);
             for (line, limit) in [Line::Min, Line::Max].into_iter().zip(limits) {
                 add(line, if is_doubtful { f64::NAN } else { limit });
             }

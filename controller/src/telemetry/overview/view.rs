@@ -21,7 +21,7 @@ use super::{
     timeline::{Break, Moment, Timeline},
 };
 use crate::{
-    regulator::time_budget,
+    responder::time_budget,
     telemetry::{
         Event, Record, Tick, Timing,
         link::{Arrivals, LinkErrors},

@@ -3,7 +3,7 @@
 use recede_mpc::{Config, Signal};
 use recede_proto::v1;
 
-use crate::regulator::mismatch;
+use crate::responder::mismatch;
 
 /// The most things that one sentence names.
 pub(super) const MOST_NAMED: usize = 8;

@@ -8,7 +8,7 @@ use tokio_rustls::rustls::{
 };
 
 use super::*;
-use crate::support::fetch::{ask, get};
+use recede_testkit::fetch::{ask, get};
 
 const DATA: [&str; 4] = [
     "/metrics",

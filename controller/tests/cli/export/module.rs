@@ -2,7 +2,8 @@
 
 use std::{fs, path::Path, process::Command};
 
-use recede_mpc::{Config, Export};
+use recede_design::Export;
+use recede_mpc::Config;
 
 use super::export;
 use crate::support::{CART, Scratch, assert_contains, configs, succeeds};
@@ -89,7 +90,7 @@ fn modules_pass_the_linters_give_the_hosts_bits_and_know_their_format() {
             }}"#
         );
         let config = Config::load(&path).unwrap();
-        let (export, model) = (Export::new(&config).unwrap(), config.model());
+        let (export, model) = (Export::new(config.problem()).unwrap(), config.model());
         let sensors = config.estimator().map_or(&[][..], |it| it.measured());
         let sizes = [
             model.states(),

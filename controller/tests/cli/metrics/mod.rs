@@ -17,7 +17,8 @@ use hdrhistogram::{
 };
 use serde_json::Value;
 
-use crate::support::{fetch::get, *};
+use crate::support::*;
+use recede_testkit::fetch::get;
 
 /// A name that would break out of a label or a tag, and the same as a label's value.
 const NAME: &str = r#"a "b", \c"#;

@@ -1,7 +1,6 @@
 //! The binaries, and files to give them.
 
 mod daemon;
-pub(crate) mod fetch;
 mod table;
 
 use std::{

@@ -7,7 +7,8 @@ use std::{
 };
 
 use miette::{IntoDiagnostic, Result, WrapErr, bail, miette};
-use recede_mpc::{Config, Export};
+use recede_design::Export;
+use recede_mpc::Config;
 
 /// What `firmware/on-chip/memory.x` gives to flash, to statics and to the stack, in KiB.
 const FLASH: usize = 1024;
@@ -19,7 +20,9 @@ pub const LINK_STACK: usize = 8 << 10;
 /// Refuses a controller that cannot fit. The linker sees what only just overflows the flash or the
 /// statics, but nothing would see the stack do so until the chip faults.
 pub fn check_room(config: &Config) -> Result<()> {
-    let needs = Export::new(config)?.footprint();
+    let needs = Export::new(config.problem())
+        .map_err(|it| config.place(it))?
+        .footprint();
     let shrink = "shorten the horizon, or limit fewer signals";
     let simplify = "bring the weights closer, so that `recede check` has no warning of rounding";
     for (bytes, room, kind, way_out) in [

@@ -2,10 +2,11 @@
 
 use std::{fs, path::Path, process::Command, time::Duration};
 
+use recede_design::Export;
 use recede_hil::on_chip::{Board, LINK_STACK, Module};
 use recede_hil::{Emulator, Recede, Trajectory, Wire};
 use recede_link::Message;
-use recede_mpc::{Config, Export, Measurement};
+use recede_mpc::{Config, Measurement};
 use recede_sim::Simulation;
 use serialport::{SerialPort, TTYPort};
 use tempfile::TempDir;
@@ -53,7 +54,7 @@ fn figures(printed: &str, label: &str) -> Vec<usize> {
 /// The board is within what `recede export` has promised.
 fn assert_footprint(config: &Path, printed: &str) {
     let config = Config::load(config).unwrap();
-    let promised = Export::new(&config).unwrap().footprint();
+    let promised = Export::new(config.problem()).unwrap().footprint();
     let flash = figures(printed, "flash")[0];
     assert!(
         (promised.tables..=promised.flash()).contains(&flash),
@@ -83,7 +84,7 @@ fn satellite_is_proved_infeasible_on_the_chip_and_recovers() {
     assert_footprint(&path, &printed);
 
     // The host's f32 is the chip's, bit for bit.
-    let export = Export::new(&Config::load(&path).unwrap()).unwrap();
+    let export = Export::new(Config::load(&path).unwrap().problem()).unwrap();
     let mut memory = export.memory();
     let mut controller = export.controller(&mut memory);
     let mut work = csv::Reader::from_path(folder.path().join("work.csv")).unwrap();
@@ -167,7 +168,7 @@ fn flashed_board_runs_every_feature_over_a_bad_line() {
 
     let config = Config::load(&path).unwrap();
     let module = Module(folder.path().join("wide.rs"));
-    fs::write(&module.0, Export::new(&config).unwrap().source()).unwrap();
+    fs::write(&module.0, Export::new(config.problem()).unwrap().source()).unwrap();
     let mut board = connect(&port, module.fingerprint().unwrap(), 60).unwrap();
     let simulation = Simulation::new(&config).unwrap();
     let error = simulation.run(&mut board, |_| chip.reset().unwrap());

@@ -8,6 +8,7 @@ mod fallbacks;
 mod interruptions;
 mod invalid;
 mod judges;
+mod kernel_paths;
 mod known_answers;
 mod least_violation;
 mod proofs;

@@ -3,7 +3,8 @@
 use std::iter::zip;
 
 use fastrand::Rng;
-use recede_mpc::{Config, Controller, Export, Measurement, Signal, Source, Status};
+use recede_design::Export;
+use recede_mpc::{Config, Controller, Measurement, Signal, Source, Status};
 
 use crate::kit::case::{Case, Expected, Query};
 use crate::kit::generate::{Family, uniform, vector};
@@ -20,7 +21,7 @@ struct Answer {
 
 /// The exported controller's answers, each checked against the input limits in `f64`.
 fn answers<'q>(config: &Config, queries: impl IntoIterator<Item = &'q Query>) -> Vec<Answer> {
-    let export = Export::new(config).unwrap_or_else(|error| panic!("{error}"));
+    let export = Export::new(config.problem()).unwrap_or_else(|error| panic!("{error}"));
     let mut memory = export.memory();
     let mut controller = export.controller(&mut memory);
     let limits = config.limits(Signal::Input);

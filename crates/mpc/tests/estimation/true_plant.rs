@@ -1,7 +1,8 @@
 //! The radius round a true plant, against the growth that the running controller shows.
 
 use fastrand::Rng;
-use recede_mpc::{ClosedLoop, Config, Controller, Measurement};
+use recede_design::ClosedLoop;
+use recede_mpc::{Config, Controller, Measurement};
 
 const TICKS: usize = 1200;
 
@@ -74,7 +75,8 @@ fn the_radius_round_a_true_plant_is_the_growth_of_its_loop() {
     let (mut stable, mut unstable) = (0, 0);
     for seed in 0..150 {
         let config = random_config(&mut Rng::with_seed(seed));
-        let radius = ClosedLoop::new(&config).unwrap().true_radius.unwrap();
+        let closed_loop = ClosedLoop::new(config.problem(), config.true_plant());
+        let radius = closed_loop.unwrap().true_radius.unwrap();
         let growth = growth(&config);
         assert!(
             (growth / radius - 1.0).abs() < 0.02,

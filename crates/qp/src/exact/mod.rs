@@ -23,6 +23,13 @@ const MAX_ROUNDS: usize = 200;
 /// The share of its terms by which a constraint must be broken for a step to heed it.
 const VIOLATED: f64 = 1e-12;
 
+impl Problem {
+    /// Solves by the exact method, which ends by itself if `max_iterations` is `None`.
+    pub fn solve(&self, max_iterations: Option<u32>) -> Solution {
+        solve(self, max_iterations.unwrap_or(u32::MAX))
+    }
+}
+
 /// Counts steps against the budget.
 struct Meter {
     done: u32,

@@ -17,7 +17,7 @@ use crate::{Error, Problem, Solution, Status, Vector};
 
 pub use options::Options;
 pub use progress::Progress;
-// For `recede-mpc`, which pins this crate's version, and for the tests. They may change.
+// For `recede-design`, which pins this crate's version, and for the tests. They may change.
 #[doc(hidden)]
 pub use {
     admm::Admm,

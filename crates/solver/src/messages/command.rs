@@ -110,7 +110,7 @@ impl Source {
     }
 
     /// The name in configs, JSON, CSV and logs.
-    pub fn name(self) -> &'static str {
+    pub const fn name(self) -> &'static str {
         match self {
             Self::Solver => "solver",
             Self::LeastViolation => "least_violation",

@@ -3,7 +3,7 @@ use recede_proto::v1::Source;
 use super::*;
 
 fn set(held: &Loop, text: &str) -> Result<u64, Code> {
-    held.change(|_| regulator(text))
+    held.change(|_| responder(text))
         .map_err(|status| status.code())
 }
 
@@ -26,7 +26,7 @@ fn a_hundred_changes_lose_no_tick_and_each_holds_from_the_next() {
         assert_eq!(set(&rig.held, &variant(n)), Ok(n + 2));
         assert_eq!(set(&rig.held, "horizon = 0"), Err(Code::InvalidArgument));
         let (state, reference) = (&rig.next.state, &rig.next.reference);
-        let fresh = regulator(&variant(n))
+        let fresh = responder(&variant(n))
             .unwrap()
             .tick(&recede_mpc::Measurement::new(state, reference).with_previous_input(&rig.input));
         let command = rig.tick();
@@ -46,7 +46,7 @@ fn the_loop_ticks_while_a_change_is_built_and_the_new_controller_inherits_its_pl
     let mut plan = Vec::new();
     let change = rig.held.clone().change(|_| {
         plan = rig.tick().plan;
-        regulator(&CART.replace("= 20", "= 30").replace("[10]", "[1]"))
+        responder(&CART.replace("= 20", "= 30").replace("[10]", "[1]"))
     });
     assert_eq!(change.unwrap(), 2);
     for stage in plan {
@@ -62,7 +62,7 @@ fn the_loop_ticks_while_a_change_is_built_and_the_new_controller_inherits_its_pl
 
 #[test]
 fn what_a_plant_relies_on_changes_only_without_it() {
-    let loops = Loops::new([regulator(CART).unwrap()]);
+    let loops = Loops::new([responder(CART).unwrap()]);
     let mut rig = Rig::on(&loops, "");
     let held = rig.held.clone();
     held.set_reference(Some(vec![3.0])).unwrap();
@@ -121,7 +121,7 @@ fn a_removed_loop_sends_its_plant_safe_and_frees_its_name() {
     let loops = Loops::new([]);
     let add = |text: &str| {
         loops
-            .add(regulator(text).unwrap(), 1)
+            .add(responder(text).unwrap(), 1)
             .err()
             .map(|e| e.code())
     };
@@ -140,7 +140,7 @@ fn a_removed_loop_sends_its_plant_safe_and_frees_its_name() {
 
 #[test]
 fn a_tick_neither_allocates_nor_frees_whatever_has_changed() {
-    let held = Loop::new(regulator(CART).unwrap());
+    let held = Loop::new(responder(CART).unwrap());
     let mut driver = held.driver.try_lock().unwrap();
     let mut measurement = Rig::new(CART).next;
     let now = Cell::new(Instant::now());

@@ -38,7 +38,7 @@ fn in_lockstep_only_a_stated_budget_binds() {
         assert_eq!(rig.tick().status(), status, "{solver}");
     }
     for bad in ["0", "-1", "nan", "inf", "'1 ms'"] {
-        let refusal = regulator(&format!("{CART}solver.time_budget = {bad}"))
+        let refusal = responder(&format!("{CART}solver.time_budget = {bad}"))
             .err()
             .unwrap();
         assert!(
@@ -93,7 +93,7 @@ fn the_reported_work_repeats_a_run_bit_for_bit_with_no_clock() {
                 (again.iterations, again.work),
                 (command.iterations, command.work)
             );
-            assert_eq!(regulator::status(again.status), command.status());
+            assert_eq!(v1::Status::from(again.status), command.status());
         }
         assert!(rig.counts().deadline > 0, "{solver}");
     }

@@ -84,7 +84,7 @@ fn a_repeat_gets_the_same_command_even_across_a_change() {
     let first = rig.next.clone();
     let command = rig.tick();
     assert_eq!(rig.send(first.clone()), command);
-    rig.held.change(|_| regulator(CART)).unwrap();
+    rig.held.change(|_| responder(CART)).unwrap();
     assert_eq!(rig.send(first), command);
     assert_eq!(rig.tick().revision, 2);
     assert_eq!((rig.counts().ticks, rig.counts().repeats), (2, 2));
@@ -123,7 +123,7 @@ fn only_a_real_time_plant_is_lost_by_silence() {
 
 #[test]
 fn a_panic_ends_one_stream_and_its_loop_is_rebuilt() {
-    let loops = Loops::new([CART, &CART.replace("cart", "other")].map(|t| regulator(t).unwrap()));
+    let loops = Loops::new([CART, &CART.replace("cart", "other")].map(|t| responder(t).unwrap()));
     let (mut broken, mut other) = (Rig::on(&loops, "cart"), Rig::on(&loops, "other"));
     let first = other.tick();
     let held = broken.held.clone();
@@ -138,7 +138,7 @@ fn a_panic_ends_one_stream_and_its_loop_is_rebuilt() {
         assert_goes_safe(&end.unwrap().unwrap_err(), Code::Internal);
         drop(broken);
         assert_goes_safe(&claim(&loops, "cart").err().unwrap(), Code::Unavailable);
-        regulator("")
+        responder("")
     });
     assert!(refused.is_err());
     assert_eq!(other.tick().source(), Source::Solver);

@@ -21,8 +21,8 @@ const CART: &str = "name = 'cart'\nsample_time = 0.01\nhorizon = 20\n\
     cost = { output = [10], input = [0.1] }\n\
     limits = { input_min = [-1], input_max = [1], input_rate_min = [-0.25], input_rate_max = [0.25] }\n";
 
-fn regulator(text: &str) -> Result<Regulator, Status> {
-    let built = Config::parse(text, "test.toml").and_then(Regulator::new);
+fn responder(text: &str) -> Result<Responder, Status> {
+    let built = Config::parse(text, "test.toml").and_then(Responder::new);
     built.map_err(|error| Status::invalid_argument(error.to_string()))
 }
 
@@ -46,7 +46,7 @@ struct Rig {
 
 impl Rig {
     fn new(text: &str) -> Self {
-        Self::on(&Loops::new([regulator(text).unwrap()]), "")
+        Self::on(&Loops::new([responder(text).unwrap()]), "")
     }
 
     fn on(loops: &Loops, name: &str) -> Self {

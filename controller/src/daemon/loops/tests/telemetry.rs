@@ -18,7 +18,7 @@ impl Observer for Handover {
 fn watched() -> (Loops, Collector, Receiver<Record>) {
     let (sender, records) = mpsc::sync_channel(0);
     let (collector, hub) = Collector::start(vec![Box::new(Handover(sender))]).unwrap();
-    let loops = Loops::new([regulator(CART).unwrap()]);
+    let loops = Loops::new([responder(CART).unwrap()]);
     loops.watch(hub);
     (loops, collector, records)
 }
@@ -33,7 +33,7 @@ fn messages_come_out_whole_and_the_phases_add_up() {
     let mut rig = Rig::on(&loops, "");
     rig.pace = Duration::from_micros(1);
     let first = (rig.next.clone(), rig.tick());
-    rig.held.change(|config| regulator(config.text())).unwrap();
+    rig.held.change(|config| responder(config.text())).unwrap();
     let second = rig.tick_spoilt(blind);
     let mut ticks = events(&records).filter_map(|event| match event {
         Event::Tick(tick) => Some(tick),
@@ -109,7 +109,7 @@ fn a_burst_moves_to_a_large_lane_and_loses_nothing_for_each_plant_in_turn() {
 #[test]
 fn a_tick_with_every_feature_and_too_long_a_preview_allocates_nothing() {
     let loops =
-        Loops::new([regulator(include_str!("../../../../tests/cli/features/room.toml")).unwrap()]);
+        Loops::new([responder(include_str!("../../../../tests/cli/features/room.toml")).unwrap()]);
     let held = loops.find("").unwrap();
     let mut driver = held.driver.try_lock().unwrap();
     let mut message = Measurement::default();

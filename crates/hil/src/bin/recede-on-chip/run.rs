@@ -9,10 +9,11 @@ use std::{
 
 use clap::Parser;
 use miette::{IntoDiagnostic, Result, miette};
+use recede_cli::{Content, Outputs};
 use recede_hil::on_chip::{Board, Module, build_image, check_room};
 use recede_hil::{Emulator, Recede, catch_signals};
 use recede_mpc::Config;
-use recede_sim::{Content, Outputs, Simulation};
+use recede_sim::Simulation;
 
 /// A billion cycles of the chip.
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -20,7 +21,7 @@ const PATIENCE: Duration = Duration::from_secs(60);
 /// Runs a config's controller on an STM32F405 under QEMU, or on a board, with the plant of its
 /// scenario simulated here
 #[derive(Parser)]
-#[command(color = recede_sim::colour_choice())]
+#[command(color = recede_cli::colour_choice())]
 #[command(override_usage = "scripts/on-chip.sh [OPTIONS] <CONFIG>")]
 pub(crate) struct Args {
     /// The config, which needs a scenario
@@ -92,7 +93,7 @@ fn run_on(port: &str, module: &Module, simulation: &Simulation, args: &Args) -> 
     Ok(summary.require_pass().is_ok())
 }
 
-fn check_paths(args: &Args, config: &Config) -> Result<(), recede_sim::Error> {
+fn check_paths(args: &Args, config: &Config) -> Result<(), recede_cli::Unwritable> {
     let mut outputs = Outputs::sparing(config.files());
     outputs.claim("--csv", args.csv.as_ref(), Content::Table)?;
     outputs.claim("--work", args.work.as_ref(), Content::Table)?;

@@ -1,0 +1,108 @@
+//! What a tick answers when it has no optimum.
+
+use recede_solver::Signal;
+use recede_solver::Source::{
+    self, BestIterate, Hold, LeastViolation, Lqr, PreviousPlan, SafeInput,
+};
+
+use super::limits::{AllLimits, Limits};
+use crate::keys::{Extent, Form, Numbers, Reader, Setting, finite};
+use crate::model::Model;
+use crate::{Result, abridged, keys};
+
+/// With no more, an exact solve takes about as long as ADMM needs for a usable iterate.
+const FEW_DECISIONS: usize = 128;
+const FALLBACKS: [Source; 6] = [
+    LeastViolation,
+    PreviousPlan,
+    BestIterate,
+    Lqr,
+    Hold,
+    SafeInput,
+];
+
+impl Setting for Source {
+    const FORM: Form = Form::Word(&{
+        let [a, b, c, d, e, f] = FALLBACKS;
+        [a.name(), b.name(), c.name(), d.name(), e.name(), f.name()]
+    });
+
+    fn read<R: Reader>(value: &R) -> Result<Self, R::Error> {
+        value.word(&FALLBACKS.map(|it| (it.name(), it)))
+    }
+}
+
+keys! {
+    /// What a tick answers when it has no optimum: `[fallback]`.
+    pub struct FallbackSpec {
+        /// Tried in order when a tick is not `optimal`. Default: `["least_violation",
+        /// "previous_plan", "lqr", "safe_input"]`, with `best_iterate` before `lqr` where `horizon`
+        /// × inputs is above 128.
+        chain: Vec<Source>,
+        /// The input of the `safe_input` fallback, within the input limits. Default: the operating
+        /// point's input, clamped into them.
+        safe_input: Numbers,
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Fallback {
+    pub(super) chain: Vec<Source>,
+    pub(super) safe_input: Vec<f64>,
+}
+
+impl FallbackSpec {
+    pub(super) fn check(
+        &self,
+        model: &Model,
+        limits: &AllLimits,
+        horizon: usize,
+    ) -> Result<Fallback> {
+        let chain = match &self.chain.value {
+            Some(chain) => self.check_chain(chain).map(|()| chain.clone())?,
+            None if horizon * model.inputs.len() > FEW_DECISIONS => {
+                vec![LeastViolation, PreviousPlan, BestIterate, Lqr, SafeInput]
+            }
+            None => vec![LeastViolation, PreviousPlan, Lqr, SafeInput],
+        };
+        let safe_input = self.check_safe_input(model, &limits[Signal::Input as usize])?;
+        Ok(Fallback { chain, safe_input })
+    }
+
+    fn check_chain(&self, chain: &[Source]) -> Result<()> {
+        if chain.is_empty() {
+            let way_out = "name a fallback, or remove the key for the default chain";
+            return Err(self.chain.error(format!("is empty: {way_out}")));
+        }
+        for (index, source) in chain.iter().enumerate() {
+            let (name, before) = (source.name(), &chain[..index]);
+            let message = match before.last() {
+                _ if !FALLBACKS.contains(source) => format!("`{name}` is no fallback: remove it"),
+                _ if before.contains(source) => format!("`{name}` appears twice: list it once"),
+                Some(last @ (Hold | SafeInput)) => format!(
+                    "`{name}` is never reached, as `{}` always applies: end the chain there",
+                    last.name()
+                ),
+                _ => continue,
+            };
+            return Err(self.chain.error_at(index, message));
+        }
+        Ok(())
+    }
+
+    fn check_safe_input(&self, model: &Model, limits: &Limits) -> Result<Vec<f64>> {
+        let given = (self.safe_input).vector(Extent::of(model, Signal::Input), finite)?;
+        let inputs = model.inputs.iter().enumerate().map(|(i, name)| {
+            let (min, max) = (limits.min()[i], limits.max()[i]);
+            match given.as_ref().map(|inputs| inputs[i]) {
+                None => Ok(model.operating_point.input[i].clamp(min, max)),
+                Some(input) if (min..=max).contains(&input) => Ok(input),
+                Some(input) => Err(self.safe_input.error(format!(
+                    "{input:?} for `{}` is outside the input limits: give a value from {min:?} to {max:?}",
+                    abridged(name)
+                ))),
+            }
+        });
+        inputs.collect()
+    }
+}
