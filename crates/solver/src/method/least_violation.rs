@@ -79,15 +79,11 @@ impl<T: Real> Solver<'_, T> {
         budget: &mut dyn Budget,
     ) -> Step {
         self.active_set.working_set.clear();
-        (
-            self.active_set.relaxation.share,
-            self.active_set.relaxation.is_trial,
-        ) = (T::of(share), is_trial);
+        self.active_set.relaxation.share = T::of(share);
+        self.active_set.relaxation.is_trial = is_trial;
         let outcome = self.solve_relaxed(rhs, budget);
-        (
-            self.active_set.relaxation.share,
-            self.active_set.relaxation.is_trial,
-        ) = (T::one(), false);
+        self.active_set.relaxation.share = T::one();
+        self.active_set.relaxation.is_trial = false;
         self.active_set.working_set.clear();
         outcome
     }

@@ -51,8 +51,7 @@ impl<'a, T: Real> DualHessian<'a, T> {
         tables: &Tables<'_, T>,
         out: &mut [T],
         base: &[T],
-        rows: &[u32],
-        weights: &[T],
+        (rows, weights): (&[u32], &[T]),
     ) {
         if rows.len() <= self.break_even && self.stores(tables, rows) {
             on!(
@@ -60,7 +59,7 @@ impl<'a, T: Real> DualHessian<'a, T> {
                 subtract_columns(simd, out, base, tables.columns, (rows, weights))
             );
         } else {
-            self.subtract_swept(tables, out, base, rows, weights);
+            self.subtract_swept(tables, out, base, (rows, weights));
         }
     }
 
@@ -70,8 +69,7 @@ impl<'a, T: Real> DualHessian<'a, T> {
         tables: &Tables<'_, T>,
         out: &mut [T],
         base: &[T],
-        rows: &[u32],
-        weights: &[T],
+        (rows, weights): (&[u32], &[T]),
     ) {
         self.perturbation(
             tables,
@@ -93,21 +91,15 @@ impl<'a, T: Real> DualHessian<'a, T> {
             self.sweep.signals[row] += multiplier * tables.scale[row];
             last = last.max(row);
         }
-        self.sweep.backward(
-            tables,
-            &tables.gains,
-            last / tables.sizes.rows_per_stage + 1,
-        )
+        let stages = last / tables.sizes.rows_per_stage + 1;
+        self.sweep.backward(tables, &tables.gains, stages)
     }
 
     /// `out = (M v)[rows]`, for the last perturbation.
     pub(crate) fn gather_swept(&mut self, tables: &Tables<'_, T>, rows: &[u32], out: &mut [T]) {
         let last = rows.iter().max().map_or(0, |&row| row as usize);
-        self.sweep.forward(
-            tables,
-            &tables.gains,
-            last / tables.sizes.rows_per_stage + 1,
-        );
+        let stages = last / tables.sizes.rows_per_stage + 1;
+        self.sweep.forward(tables, &tables.gains, stages);
         for (out, &row) in zip(out, rows) {
             *out = self.sweep.signals[row as usize] * tables.scale[row as usize];
         }

@@ -42,13 +42,12 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
                 && (PLAIN || bounds.violated_side(row) != Some(-side))
         };
         let mut cursor = 0;
-        while let Some((row, side)) = self
-            .state
-            .working_set
-            .members()
-            .next_not_in::<T>(warm_start, &mut cursor)
-        {
-            let (working_set, bounds) = (&mut self.state.working_set, &mut self.qp.bounds);
+        loop {
+            let (working_set, bounds) = (&mut self.state.working_set, &self.qp.bounds);
+            let members = working_set.members();
+            let Some((row, side)) = members.next_not_in::<T>(warm_start, &mut cursor) else {
+                break;
+            };
             let slot = working_set.slot_of(row).unwrap_or(0);
             if warm_start.has(row, -side) && is_possible(bounds, row, -side) {
                 working_set.flip(slot);
@@ -64,10 +63,10 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
                 && !self.state.working_set.members().has_row(row)
             {
                 let pivot = self.find_direction(row);
-                if pivot > self.pivot_noise() * T::of(1e2) && !self.state.working_set.is_full() {
-                    self.state
-                        .working_set
-                        .push(self.simd, row, side, T::zero(), pivot);
+                let is_independent = pivot > self.pivot_noise() * T::of(1e2);
+                let working_set = &mut self.state.working_set;
+                if is_independent && !working_set.is_full() {
+                    working_set.push(self.simd, row, side, T::zero(), pivot);
                 }
                 self.charge_row()?;
             }
@@ -89,27 +88,17 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
         if has_fixed {
             self.evaluate_with_fixed_multipliers(0);
         }
-        let (unconstrained, primal, bounds, working_set) = (
-            &mut self.qp.unconstrained,
-            &mut self.state.primal,
-            &mut self.qp.bounds,
-            &mut self.state.working_set,
-        );
-        let (start, rhs) = (
-            if has_fixed {
-                &**primal
-            } else {
-                &**unconstrained
-            },
-            mem::take(&mut working_set.rhs),
-        );
-        for ((row, bound), rhs) in zip(working_set.bounds(bounds.working()), &mut *rhs) {
+        let start: &[T] = match has_fixed {
+            true => self.state.primal,
+            false => self.qp.unconstrained,
+        };
+        let set = &mut self.state.working_set;
+        let rhs = mem::take(&mut set.rhs);
+        for ((row, bound), rhs) in zip(set.bounds(self.qp.bounds.working()), &mut *rhs) {
             *rhs = start[row] - bound;
         }
-        working_set.rhs = rhs;
-        working_set
-            .factor
-            .solve(self.simd, working_set.rhs, working_set.multipliers);
+        set.rhs = rhs;
+        set.factor.solve(self.simd, set.rhs, set.multipliers);
     }
 
     #[inline(always)]
@@ -147,17 +136,13 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
         // undo their steps.
         let goes_on = self.state.was_cut_short
             || (outcome != Err(Verdict::Inaccurate) && self.has_large_factor());
-        let (working_set, bounds, violated_start) = (
-            &mut self.state.working_set,
-            &mut self.qp.bounds,
-            &mut self.state.violated_start,
-        );
+        let working_set = &mut self.state.working_set;
         warm_start.keep(working_set.members(), outcome);
         if let Some((row, side)) = self.progress.immovable {
             warm_start.edit().set(row, side);
         }
         if !self.tables.penalties.is_empty() {
-            violated_start.keep(bounds.violated(), outcome);
+            (self.state.violated_start).keep(self.qp.bounds.violated(), outcome);
         }
         if !goes_on && (outcome.is_err() || (self.progress.refines && !self.progress.is_relaxed)) {
             working_set.clear();

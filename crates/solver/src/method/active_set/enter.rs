@@ -3,9 +3,8 @@
 use core::iter::{once, zip};
 
 use super::Search;
-
 use super::working_set::Entering;
-use crate::linalg::{Real, Simd, add_scaled, first_to_vanish, magnitude, on, squared_norm};
+use crate::linalg::{Real, Simd, first_to_vanish, magnitude, on};
 use crate::verify::{Step, Term, Verdict};
 
 /// What ends a step before the entering row reaches its limit.
@@ -66,16 +65,11 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
                 self.first_stop(side, T::zero(), pivot / excess, headroom)
             } else {
                 let residuals = self.scales();
-                let size = T::one()
-                    + magnitude(
-                        &self.state.working_set.dual_direction[..self.state.working_set.len()],
-                    );
+                let set = &self.state.working_set;
+                let size = T::one() + magnitude(&set.dual_direction[..set.len()]);
                 // A twin of an active row shows that row's residual. To swap the two would cycle.
-                let residual = if self.is_refining() {
-                    T::of(1e2)
-                } else {
-                    T::one()
-                } * residuals.tolerance;
+                let residual =
+                    T::of(if self.is_refining() { 1e2 } else { 1.0 }) * residuals.tolerance;
                 if excess <= residual * size
                     && self.is_waivable(row, excess, residuals.perturbation)
                 {
@@ -161,13 +155,10 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
     #[inline(always)]
     pub(super) fn find_direction(&mut self, row: usize) -> T {
         let diagonal = T::one() + self.regularization(row);
-        let working_set = &mut self.state.working_set;
-        let (rows, rhs) = working_set.rows_and_rhs();
+        let set = &mut self.state.working_set;
+        let (rows, rhs) = set.rows_and_rhs();
         self.qp.dual_hessian.gather(self.tables, rows, row, rhs);
-        let explained =
-            working_set
-                .factor
-                .solve(self.simd, working_set.rhs, working_set.dual_direction);
+        let explained = set.factor.solve(self.simd, set.rhs, set.dual_direction);
         if self.is_refining() {
             self.refine_direction(row)
         } else {
@@ -178,14 +169,8 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
     /// The pivot that rounding alone could have produced.
     #[inline(always)]
     pub(super) fn pivot_noise(&self) -> T {
-        let working_set = &self.state.working_set;
-        let height = T::padded(working_set.len());
-        T::PIVOT
-            * (T::one()
-                + on!(
-                    self.simd,
-                    squared_norm(self.simd, (working_set.dual_direction, height), height, 1)
-                ))
+        let set = &self.state.working_set;
+        T::PIVOT * (T::one() + set.squared_norm(self.simd, set.dual_direction))
     }
 
     /// Orthogonalises again, as stable Gram-Schmidt does, and measures the pivot as a sum of
@@ -203,26 +188,11 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
                     * self.state.working_set.dual_direction[slot];
                 self.state.working_set.rhs[slot] -= regularized;
             }
-            let working_set = &mut self.state.working_set;
-            working_set
-                .factor
-                .solve(self.simd, working_set.rhs, working_set.correction);
-            let height = T::padded(len);
-            on!(
-                self.simd,
-                add_scaled(
-                    self.simd,
-                    &mut working_set.dual_direction[..height],
-                    T::one(),
-                    &working_set.correction[..height]
-                )
-            );
+            self.state.working_set.correct_direction(self.simd);
         }
         let pivot = self.direction_perturbation(row) + self.regularization(row);
-        let slots = zip(
-            self.state.working_set.rows(),
-            &*self.state.working_set.dual_direction,
-        );
+        let set = &self.state.working_set;
+        let slots = zip(set.rows(), &*set.dual_direction);
         slots.fold(pivot, |sum, (&row, &weight)| {
             sum + self.regularization(row as usize) * weight * weight
         })
@@ -273,10 +243,8 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
     /// Whether the entering row and its dual direction prove infeasibility, with hard rows alone.
     #[cold]
     fn ray_holds(&mut self, row: usize, side: T) -> bool {
-        let (tables, working_set) = (
-            &self.qp.bounds.applied_to(self.tables),
-            &self.state.working_set,
-        );
+        let tables = &self.qp.bounds.applied_to(self.tables);
+        let working_set = &self.state.working_set;
         let others = zip(working_set.rows(), &*working_set.dual_direction)
             .map(|(&row, &weight)| (row as usize, -side * weight));
         let ray = others.chain(once((row, side)));

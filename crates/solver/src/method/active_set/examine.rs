@@ -4,7 +4,7 @@ use core::iter::zip;
 use core::mem;
 
 use super::Search;
-use crate::linalg::{Real, Simd, add_scaled, on, squared_norm};
+use crate::linalg::{Real, Simd};
 use crate::verify::Step;
 use crate::verify::kkt::{self, Residuals};
 
@@ -26,30 +26,13 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
         if self.any_violated() {
             return self.evaluate_with_fixed_multipliers(self.state.working_set.len());
         }
-        let is_refining = self.is_refining();
-        let (unconstrained, primal, working_set, dual_hessian) = (
-            &mut self.qp.unconstrained,
-            &mut self.state.primal,
-            &mut self.state.working_set,
-            &mut self.qp.dual_hessian,
-        );
+        let (is_refining, tables, set) = (self.is_refining(), self.tables, &self.state.working_set);
+        let (hessian, base) = (&mut self.qp.dual_hessian, &*self.qp.unconstrained);
+        let multipliers = (set.rows(), &*set.multipliers);
         if is_refining {
-            dual_hessian.subtract_swept(
-                self.tables,
-                primal,
-                unconstrained,
-                working_set.rows(),
-                working_set.multipliers,
-            );
+            hessian.subtract_swept(tables, self.state.primal, base, multipliers);
         } else {
-            dual_hessian.subtract(
-                self.simd,
-                self.tables,
-                primal,
-                unconstrained,
-                working_set.rows(),
-                working_set.multipliers,
-            );
+            hessian.subtract(self.simd, tables, self.state.primal, base, multipliers);
         }
     }
 
@@ -96,12 +79,8 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
     /// An excess that is far beyond rounding.
     #[inline(always)]
     pub(super) fn plain_violation(&self) -> T {
-        let working_set = &self.state.working_set;
-        let height = T::padded(working_set.len());
-        let squares = on!(
-            self.simd,
-            squared_norm(self.simd, (working_set.multipliers, height), height, 1)
-        );
+        let set = &self.state.working_set;
+        let squares = set.squared_norm(self.simd, set.multipliers);
         T::of(1e2) * T::ROUNDING * (squares.sqrt() + self.fixed_multiplier_sum())
     }
 
@@ -112,21 +91,11 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
         const ROUNDS: usize = 5;
         let mut residuals = self.scales();
         for _ in 0..ROUNDS {
-            self.correct_multipliers();
-            let (primal, spare, working_set, dual_hessian) = (
-                &mut self.state.primal,
-                &mut self.state.spare,
-                &mut self.state.working_set,
-                &mut self.qp.dual_hessian,
-            );
-            dual_hessian.subtract_swept(
-                self.tables,
-                spare,
-                primal,
-                working_set.rows(),
-                working_set.correction,
-            );
-            mem::swap(primal, spare);
+            self.state.working_set.correct_multipliers(self.simd);
+            let (state, hessian) = (&mut *self.state, &mut self.qp.dual_hessian);
+            let correction = (state.working_set.rows(), &*state.working_set.correction);
+            hessian.subtract_swept(self.tables, state.spare, state.primal, correction);
+            mem::swap(&mut state.primal, &mut state.spare);
             residuals = self.measure(true);
             if residuals.is_complementary() {
                 break;
@@ -135,38 +104,17 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
         residuals
     }
 
-    /// One step of iterative refinement on the residuals.
-    pub(super) fn correct_multipliers(&mut self) {
-        let working_set = &mut self.state.working_set;
-        let height = T::padded(working_set.len());
-        working_set
-            .factor
-            .solve(self.simd, working_set.rhs, working_set.correction);
-        let (multipliers, correction) = (
-            &mut working_set.multipliers[..height],
-            &working_set.correction[..height],
-        );
-        on!(
-            self.simd,
-            add_scaled(self.simd, multipliers, T::one(), correction)
-        );
-    }
-
     /// Puts the active rows exactly on their limits, and leaves their residuals in the active
     /// set's `rhs`.
     #[inline(always)]
     fn measure(&mut self, corrected: bool) -> Residuals<T> {
         let mut residual = T::zero();
-        let (primal, rhs) = (
-            mem::take(&mut self.state.primal),
-            mem::take(&mut self.state.working_set.rhs),
-        );
-        let (working_set, bounds) = (&self.state.working_set, &self.qp.bounds);
-        let multipliers = zip(&*working_set.multipliers, &*working_set.correction);
-        for (((row, bound), rhs), (&multiplier, &correction)) in zip(
-            zip(working_set.bounds(bounds.working()), &mut *rhs),
-            multipliers,
-        ) {
+        let primal = mem::take(&mut self.state.primal);
+        let rhs = mem::take(&mut self.state.working_set.rhs);
+        let set = &self.state.working_set;
+        let rows = zip(set.bounds(self.qp.bounds.working()), &mut *rhs);
+        let multipliers = zip(&*set.multipliers, &*set.correction);
+        for (((row, bound), rhs), (&multiplier, &correction)) in zip(rows, multipliers) {
             let mut distance = mem::replace(&mut primal[row], bound) - bound;
             let mut size = bound.abs();
             if !PLAIN {
@@ -192,16 +140,10 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
     /// The scales of the test, which follow from the multipliers alone.
     #[inline(always)]
     pub(super) fn scales(&self) -> Residuals<T> {
-        let (unconstrained, working_set, bounds) = (
-            &self.qp.unconstrained,
-            &self.state.working_set,
-            &self.qp.bounds,
-        );
+        let (unconstrained, set) = (&self.qp.unconstrained, &self.state.working_set);
         let (mut sum, mut energy) = (self.fixed_multiplier_sum(), T::zero());
-        for ((row, bound), &multiplier) in zip(
-            working_set.bounds(bounds.working()),
-            &*working_set.multipliers,
-        ) {
+        let bounds = set.bounds(self.qp.bounds.working());
+        for ((row, bound), &multiplier) in zip(bounds, &*set.multipliers) {
             sum += multiplier.abs();
             energy +=
                 multiplier * (unconstrained[row] - bound - self.regularization(row) * multiplier);
@@ -210,23 +152,15 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
         if self.has_penalties() {
             perturbation = self.perturbation_at_stake(perturbation);
         }
-        Residuals::new(
-            sum,
-            perturbation,
-            self.tables.input_range,
-            self.is_refining(),
-        )
+        let range = self.tables.input_range;
+        Residuals::new(sum, perturbation, range, self.is_refining())
     }
 
     /// The row that is furthest outside the box, if by more than `tolerance`.
     #[inline(always)]
     fn most_violated(&self, tolerance: T) -> Step<Option<(usize, T)>> {
-        kkt::worst_violation(
-            self.simd,
-            self.state.primal,
-            self.qp.bounds.working(),
-            tolerance,
-        )
+        let bounds = self.qp.bounds.working();
+        kkt::worst_violation(self.simd, self.state.primal, bounds, tolerance)
     }
 
     /// Whether rounding leaves the inputs within the promised accuracy. The method's part is to say

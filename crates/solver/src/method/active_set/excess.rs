@@ -20,20 +20,12 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
     pub(super) fn note_excess(&mut self, residuals: &Residuals<T>) {
         self.note_direct_excess();
         for row in (0..self.tables.sizes.rows()).filter(|&row| self.tables.is_soft(row)) {
-            let yielded = self
-                .state
-                .working_set
-                .slot_of(row)
-                .map_or(T::zero(), |slot| {
-                    self.penalty_regularization(row) * self.state.working_set.multipliers[slot]
-                });
+            let set = &self.state.working_set;
+            let yielded = |slot: usize| self.penalty_regularization(row) * set.multipliers[slot];
+            let value = self.state.primal[row] + set.slot_of(row).map_or(T::zero(), yielded);
             let limits = self.qp.bounds.stated().map(|limits| limits[row]);
-            self.note(
-                row,
-                self.state.primal[row] + yielded,
-                limits,
-                [residuals.perturbation, residuals.tolerance],
-            );
+            let scales = [residuals.perturbation, residuals.tolerance];
+            self.note(row, value, limits, scales);
         }
     }
 

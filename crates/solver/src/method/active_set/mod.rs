@@ -259,25 +259,15 @@ impl<'s, 'a, T: Real, S: Simd> Search<'s, 'a, T, S> {
 impl<'s, 'a, T: Real, S: Simd, const PLAIN: bool> Search<'s, 'a, T, S, PLAIN> {
     #[inline(always)]
     fn compiled_as<const OTHER: bool>(self) -> Search<'s, 'a, T, S, OTHER> {
-        let Self {
-            simd,
-            tables,
-            qp,
-            verifier,
-            state,
-            given,
-            meter,
-            progress,
-        } = self;
         Search {
-            simd,
-            tables,
-            qp,
-            verifier,
-            state,
-            given,
-            meter,
-            progress,
+            simd: self.simd,
+            tables: self.tables,
+            qp: self.qp,
+            verifier: self.verifier,
+            state: self.state,
+            given: self.given,
+            meter: self.meter,
+            progress: self.progress,
         }
     }
 
@@ -326,7 +316,7 @@ impl<'s, 'a, T: Real, S: Simd, const PLAIN: bool> Search<'s, 'a, T, S, PLAIN> {
                     Finding::Optimal => return Ok(()),
                     Finding::Rounded if refinements < 2 && !self.progress.refines => {
                         refinements += 1;
-                        self.correct_multipliers();
+                        self.state.working_set.correct_multipliers(self.simd);
                     }
                     Finding::Rounded => return Err(Verdict::Inaccurate),
                 }
@@ -337,27 +327,21 @@ impl<'s, 'a, T: Real, S: Simd, const PLAIN: bool> Search<'s, 'a, T, S, PLAIN> {
 
     #[inline(always)]
     fn admm_pays(&self) -> bool {
-        let (tables, primal) = (self.tables, &*self.state.primal);
-        tables.admm.threshold <= tables.sizes.rows()
-            && on!(
-                self.simd,
-                count_outside(
-                    self.simd,
-                    primal,
-                    self.qp.bounds.working(),
-                    self.plain_violation()
+        let (simd, threshold) = (self.simd, self.tables.admm.threshold);
+        let (primal, bounds) = (&*self.state.primal, self.qp.bounds.working());
+        threshold <= self.tables.sizes.rows()
+            && threshold
+                <= on!(
+                    simd,
+                    count_outside(simd, primal, bounds, self.plain_violation())
                 )
-            ) >= tables.admm.threshold
     }
 
     /// Pays for one active-set step.
     #[inline(always)]
     fn spend(&mut self) -> Step {
-        self.progress.steps_left = self
-            .progress
-            .steps_left
-            .checked_sub(1)
-            .ok_or(Verdict::Inaccurate)?;
+        let left = self.progress.steps_left.checked_sub(1);
+        self.progress.steps_left = left.ok_or(Verdict::Inaccurate)?;
         self.meter.spend()
     }
 

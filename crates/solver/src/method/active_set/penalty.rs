@@ -104,11 +104,8 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
     /// Fixes an active row's multiplier at its bound. The caller must free the slot next.
     pub(super) fn fix_at_multiplier_bound(&mut self, slot: usize) {
         let row = self.state.working_set.rows()[slot] as usize;
-        let (side, multiplier_bound) = (
-            self.state.working_set.sides[slot],
-            self.multiplier_bound(row),
-        );
-        self.state.working_set.multipliers[slot] -= side * multiplier_bound;
+        let side = self.state.working_set.sides[slot];
+        self.state.working_set.multipliers[slot] -= side * self.multiplier_bound(row);
         self.qp.bounds.mark_violated(self.tables, row, side);
     }
 
@@ -117,13 +114,9 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
     pub(super) fn adopt_violated(&mut self) -> Step {
         for row in 0..self.tables.penalties.len() {
             let penalty = self.penalty(row);
-            let (bounds, working_set, violated_start) = (
-                &mut self.qp.bounds,
-                &mut self.state.working_set,
-                &mut self.state.violated_start,
-            );
+            let (bounds, working_set) = (&mut self.qp.bounds, &mut self.state.working_set);
             let wanted = [T::one(), -T::one()].into_iter().find(|&side| {
-                violated_start.members.has(row, side)
+                self.state.violated_start.members.has(row, side)
                     && penalty.is_soft()
                     && penalty.is_exact()
                     && bounds.stated_bound(row, side).is_finite()
@@ -150,24 +143,15 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
     /// cancel, so they share one sweep, whose result is a true trajectory.
     pub(super) fn evaluate_with_fixed_multipliers(&mut self, slots: usize) {
         let (tables, share) = (self.tables, self.share());
-        let (unconstrained, primal, bounds, working_set, dual_hessian) = (
-            &mut self.qp.unconstrained,
-            &mut self.state.primal,
-            &mut self.qp.bounds,
-            &mut self.state.working_set,
-            &mut self.qp.dual_hessian,
-        );
-        let fixed = bounds.violated().iter::<T>();
-        let fixed = fixed.map(|(row, side)| {
-            (
-                row,
-                side * penalty_of(tables, row, share).multiplier_bound(),
-            )
-        });
-        let moving = zip(&working_set.rows()[..slots], &*working_set.multipliers);
+        let (qp, set) = (&mut *self.qp, &self.state.working_set);
+        let bound = |row| penalty_of(tables, row, share).multiplier_bound();
+        let fixed = qp.bounds.violated().iter::<T>();
+        let fixed = fixed.map(|(row, side)| (row, side * bound(row)));
+        let moving = zip(&set.rows()[..slots], &*set.multipliers);
         let multipliers = fixed.chain(moving.map(|(&row, &multiplier)| (row as usize, multiplier)));
-        self.progress.swept_perturbation = dual_hessian.perturbation(tables, multipliers).sqrt();
-        (dual_hessian.sweep).add_product(tables, &tables.gains, primal, (unconstrained, -T::one()));
+        self.progress.swept_perturbation = qp.dual_hessian.perturbation(tables, multipliers).sqrt();
+        let (sweep, base) = (&mut qp.dual_hessian.sweep, (&*qp.unconstrained, -T::one()));
+        sweep.add_product(tables, &tables.gains, self.state.primal, base);
     }
 
     /// The sum of the fixed multipliers' magnitudes.
@@ -186,17 +170,11 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
     /// rows can pull and leave the plan where it was. Then it is the most that one of them would
     /// have moved the plan alone.
     pub(super) fn perturbation_at_stake(&self, perturbation: T) -> T {
-        let (unconstrained, bounds, working_set) = (
-            &self.qp.unconstrained,
-            &self.qp.bounds,
-            &self.state.working_set,
-        );
+        let (unconstrained, bounds) = (&self.qp.unconstrained, &self.qp.bounds);
+        let set = &self.state.working_set;
         let fixed = bounds.violated().iter::<T>();
         let fixed = fixed.map(|(row, side)| (row, side, self.penalty(row).multiplier_bound()));
-        let moving = zip(
-            zip(working_set.rows(), &*working_set.sides),
-            &*working_set.multipliers,
-        );
+        let moving = zip(zip(set.rows(), &*set.sides), &*set.multipliers);
         let moving =
             moving.map(|((&row, &side), multiplier)| (row as usize, side, multiplier.abs()));
         let alone = fixed.chain(moving).map(|(row, side, multiplier)| {

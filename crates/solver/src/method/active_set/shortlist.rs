@@ -61,13 +61,8 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
             return None;
         }
         let mut worst = (None, self.plain_violation());
-        let (unconstrained, primal, working_set, bounds) = (
-            &mut self.qp.unconstrained,
-            &mut self.state.primal,
-            &mut self.state.working_set,
-            &mut self.qp.bounds,
-        );
-        let ([lower, upper], height) = (bounds.working(), self.tables.height());
+        let (unconstrained, working_set) = (&self.qp.unconstrained, &self.state.working_set);
+        let ([lower, upper], height) = (self.qp.bounds.working(), self.tables.height());
         for (place, &row) in list.iter().enumerate() {
             // `G` is symmetric.
             let column = &self.tables.columns[row * height..][..height];
@@ -75,7 +70,7 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
             let value = multipliers.fold(unconstrained[row], |sum, (&member, &multiplier)| {
                 sum - column[member as usize] * multiplier
             });
-            primal[row] = value;
+            self.state.primal[row] = value;
             let excess = if value > upper[row] {
                 value - upper[row]
             } else {

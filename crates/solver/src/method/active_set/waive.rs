@@ -7,12 +7,8 @@ use crate::verify::{Step, state_terms, waivable_violation};
 impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
     pub(super) fn is_waivable(&self, row: usize, excess: T, perturbation: T) -> bool {
         let [lower, upper] = self.qp.bounds.stated().map(|limits| limits[row]);
-        excess
-            <= self.allowance(
-                row,
-                upper - lower,
-                self.state.primal[row].abs() + perturbation,
-            )
+        let terms = self.state.primal[row].abs() + perturbation;
+        excess <= self.allowance(row, upper - lower, terms)
     }
 
     /// Moves the row onto its limit, for this solve alone.

@@ -3,7 +3,7 @@
 use core::iter::zip;
 
 use super::factor::Factor;
-use crate::linalg::{Arena, Real, Simd, add_scaled, on};
+use crate::linalg::{Arena, Real, Simd, add_scaled, on, squared_norm};
 use crate::ocp::BoundSet;
 use crate::verify::kkt;
 
@@ -147,7 +147,7 @@ impl<'a, T: Real> WorkingSet<'a, T> {
     #[inline(always)]
     pub(crate) fn remove<S: Simd>(&mut self, simd: S, slot: usize) -> T {
         on!(simd, {
-            let (last, height) = (self.len - 1, T::padded(self.len));
+            let last = self.len - 1;
             let leaving = [self.multipliers[slot], self.dual_direction[slot]];
             self.members.unset(self.rows[slot] as usize);
             self.rows[slot] = self.rows[last];
@@ -162,12 +162,7 @@ impl<'a, T: Real> WorkingSet<'a, T> {
             }
             let inverse = self.factor.remove(simd, slot, self.correction).recip();
             for (vector, entry) in zip([&mut self.multipliers, &mut self.dual_direction], leaving) {
-                add_scaled(
-                    simd,
-                    &mut vector[..height],
-                    -entry * inverse,
-                    &self.correction[..height],
-                );
+                add(simd, self.len, vector, -entry * inverse, self.correction);
             }
             self.len = last;
             leaving[1] * leaving[1] * inverse
@@ -177,27 +172,46 @@ impl<'a, T: Real> WorkingSet<'a, T> {
     /// `multipliers -= step dual direction`
     #[inline(always)]
     pub(crate) fn step<S: Simd>(&mut self, simd: S, step: T) {
-        let height = T::padded(self.len);
-        on!(
+        add(simd, self.len, self.multipliers, -step, self.dual_direction);
+    }
+
+    /// One step of iterative refinement, on the residuals in `rhs`.
+    pub(crate) fn correct_multipliers<S: Simd>(&mut self, simd: S) {
+        self.factor.solve(simd, self.rhs, self.correction);
+        add(simd, self.len, self.multipliers, T::one(), self.correction);
+    }
+
+    /// The same for the dual direction.
+    pub(crate) fn correct_direction<S: Simd>(&mut self, simd: S) {
+        self.factor.solve(simd, self.rhs, self.correction);
+        add(
             simd,
-            add_scaled(
-                simd,
-                &mut self.multipliers[..height],
-                -step,
-                &self.dual_direction[..height]
-            )
+            self.len,
+            self.dual_direction,
+            T::one(),
+            self.correction,
         );
+    }
+
+    /// That of a vector with an entry per slot.
+    #[inline(always)]
+    pub(crate) fn squared_norm<S: Simd>(&self, simd: S, vector: &[T]) -> T {
+        let height = T::padded(self.len);
+        on!(simd, squared_norm(simd, (vector, height), height, 1))
     }
 
     /// The slot whose multiplier is furthest on the wrong side of zero, if by over `tolerance`.
     #[inline(always)]
     pub(crate) fn wrongest_sign<S: Simd>(&self, simd: S, tolerance: T) -> Option<usize> {
         let height = T::padded(self.len);
-        kkt::wrongest_sign(
-            simd,
-            &self.multipliers[..height],
-            &self.sides[..height],
-            tolerance,
-        )
+        let (multipliers, sides) = (&self.multipliers[..height], &self.sides[..height]);
+        kkt::wrongest_sign(simd, multipliers, sides, tolerance)
     }
+}
+
+/// `sum += factor vector`, over `len` slots.
+#[inline(always)]
+fn add<T: Real, S: Simd>(simd: S, len: usize, sum: &mut [T], factor: T, vector: &[T]) {
+    let (sum, vector) = (&mut sum[..T::padded(len)], &vector[..T::padded(len)]);
+    on!(simd, add_scaled(simd, sum, factor, vector));
 }
