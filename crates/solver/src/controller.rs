@@ -68,6 +68,6 @@ impl<'a, T: Real, const W: usize, const E: usize> Design<'a, T, W, E> {
         &self,
         memory: Buffers<'a, T>,
     ) -> Result<Controller<'a, T, W, E>, SetupError> {
-        self.kernel(memory).map(Controller)
+        self.build(memory, Controller)
     }
 }

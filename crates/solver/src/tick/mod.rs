@@ -128,6 +128,15 @@ impl<'a, T: Real, const W: usize, const E: usize> Design<'a, T, W, E> {
 
     /// A kernel that has seen no tick.
     pub fn kernel(&self, memory: Buffers<'a, T>) -> Result<Kernel<'a, T, W, E>, SetupError> {
+        self.build(memory, |kernel| kernel)
+    }
+
+    /// To `wrap` it afterwards would take one more copy of it on a chip's stack.
+    pub(crate) fn build<K>(
+        &self,
+        memory: Buffers<'a, T>,
+        wrap: impl FnOnce(Kernel<'a, T, W, E>) -> K,
+    ) -> Result<K, SetupError> {
         let given = [
             memory.reals.len(),
             memory.conflicts.len(),
@@ -141,7 +150,7 @@ impl<'a, T: Real, const W: usize, const E: usize> Design<'a, T, W, E> {
             return Err(SetupError::Memory);
         }
         kernel.reset();
-        Ok(kernel)
+        Ok(wrap(kernel))
     }
 
     fn needs_with(&self, arena: &Arena<'_, T>) -> Needs {

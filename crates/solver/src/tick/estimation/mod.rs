@@ -1,4 +1,4 @@
-//! From sensors to a state, and from estimated loads to a target. `docs/estimation.md` gives the
+//! From sensors to a state, and from estimated loads to a target. `docs/explanation/estimation.md` gives the
 //! method.
 
 mod estimate;
@@ -28,9 +28,12 @@ impl<'a, T: Real, const W: usize> Estimation<'a, T, W> {
         inputs: usize,
         arena: &mut Arena<'a, T>,
     ) -> Result<Self, SetupError> {
-        let target = (tables.target).map(|it| Target::new(it, tables.search.as_ref(), arena));
         Ok(Self {
-            target: target.transpose()?,
+            // Each combinator would take a copy of it on a chip's stack.
+            target: match tables.target {
+                Some(it) => Some(Target::new(it, tables.search.as_ref(), arena)?),
+                None => None,
+            },
             estimate: Estimate::new(tables.filter, inputs, arena),
             has_target: false,
         })

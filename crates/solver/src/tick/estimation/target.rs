@@ -39,10 +39,12 @@ impl<'a, T: Real, const W: usize> Target<'a, T, W> {
         arena: &mut Arena<'a, T>,
     ) -> Result<Self, SetupError> {
         let entries = tables.offsets.len() + tables.resting_input.len();
-        // Nobody reads its conflicts.
-        let search = search.map(|search| Regulator::new(search, arena, &mut [], &mut []));
         Ok(Self {
-            search: search.transpose()?,
+            search: match search {
+                // Nobody reads its conflicts.
+                Some(search) => Some(Regulator::new(search, arena, &mut [], &mut [])?),
+                None => None,
+            },
             tables,
             bias: arena.exactly(tables.offsets.len()),
             terms: arena.exactly(tables.unlimited.len() / entries),
