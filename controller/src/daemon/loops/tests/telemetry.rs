@@ -96,7 +96,11 @@ fn a_burst_moves_to_a_large_lane_and_loses_nothing_for_each_plant_in_turn() {
     // More plants than there are spare lanes.
     for plant in 0..8 {
         let mut rig = Rig::on(&loops, "");
-        (0..1000).for_each(|_| drop(rig.tick()));
+        for _ in 0..1000 {
+            // The collector would wait for a tick whose time is yet to come.
+            rig.now.set(Instant::now());
+            rig.tick();
+        }
         drop(rig);
         assert!(
             (&mut numbers)
