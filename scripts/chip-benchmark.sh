@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Counts the instructions of a quadrotor's tick on a Cortex-M4 under QEMU, for recede and for
-# tinympc-rs. With --lint-only it just checks the source. See docs/on-chip.md.
+# tinympc-rs. With --lint-only it just checks the source. See docs/how-to/on-chip.md.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 CASE=crates/mpc/tests/cases/quadrotor

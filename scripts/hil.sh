@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Runs a config's scenario on the firmware under QEMU, and compares it with the simulation.
-# Usage: scripts/hil.sh CONFIG [--csv FILE] [--report PAGE] [--realtime] [--faults SHARE]. See docs/hil.md.
+# Usage: scripts/hil.sh CONFIG [--csv FILE] [--report PAGE] [--realtime] [--faults SHARE]. See docs/how-to/hil.md.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 target=${CARGO_TARGET_DIR:-$root/target}

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Runs a config's controller on an STM32F405 under QEMU, or on a board, against its simulated plant.
-# Usage: scripts/on-chip.sh CONFIG [--csv FILE] [--work FILE] [--image FILE | --port PORT]. See docs/on-chip.md.
+# Usage: scripts/on-chip.sh CONFIG [--csv FILE] [--work FILE] [--image FILE | --port PORT]. See docs/how-to/on-chip.md.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 target=${CARGO_TARGET_DIR:-$root/target}

@@ -105,6 +105,7 @@ step cargo fmt --all --check
 step cargo clippy --locked --workspace --all-targets -- -D warnings
 RUSTDOCFLAGS="-D warnings" step cargo doc --locked --workspace --no-deps
 step scripts/check-install.sh --quick
+step scripts/check-promises.sh
 # Alone, the solver builds as no_std.
 step cargo check --locked -p recede-solver --no-default-features
 step shellcheck "${shell_files[@]}"

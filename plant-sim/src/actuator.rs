@@ -1,5 +1,5 @@
 //! Which input is in force when a command is delayed or missing. The rules are the board's, in
-//! `docs/board.md`; its code computes in f32, for a plant of bounded size.
+//! `docs/how-to/board.md`; its code computes in f32, for a plant of bounded size.
 
 use std::collections::VecDeque;
 

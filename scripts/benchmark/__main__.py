@@ -21,7 +21,7 @@ def main() -> None:
     choice.add_argument(
         "--write-docs",
         action="store_true",
-        help="run all sections, and rewrite the figures in docs/performance.md",
+        help="run all sections, and rewrite the figures in docs/reference/performance.md",
     )
     parser.add_argument(
         "--peers", choices=comparison.PEERS, nargs="+", help="race these peers alone"
@@ -58,7 +58,7 @@ def main() -> None:
         for name, text in blocks.items():
             page = replace_block(page, name, text)
         PAGE.write_text(page)
-        shutil.copyfile(picture, PAGE.with_suffix(".svg"))
+        shutil.copyfile(picture, PAGE.parents[1] / "images" / picture.name)
 
 
 if __name__ == "__main__":

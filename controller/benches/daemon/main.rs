@@ -1,5 +1,5 @@
 //! The daemon on loopback: its round trip beside a bare echo, the cost of watching it, and soaks. Fails if a target is
-//! missed. `docs/performance.md` gives the method.
+//! missed. `docs/reference/performance.md` gives the method.
 
 mod echo;
 mod plant;

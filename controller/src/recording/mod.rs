@@ -1,4 +1,4 @@
-//! The flight recorder: telemetry records as MCAP files. `docs/recording.md` gives the format.
+//! The flight recorder: telemetry records as MCAP files. `docs/how-to/recording.md` gives the format.
 
 mod files;
 mod framing;

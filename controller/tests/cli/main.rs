@@ -17,6 +17,7 @@ mod qp;
 mod real_time;
 mod reconnect;
 mod recording;
+mod released;
 mod report;
 mod serve;
 #[cfg(target_os = "linux")]

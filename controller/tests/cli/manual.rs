@@ -120,3 +120,28 @@ fn the_readme_leads_to_every_page() {
     pages.retain(|page| !links.iter().any(|link| root().join(link) == *page));
     assert!(pages.is_empty(), "the README lacks {pages:#?}");
 }
+
+/// Each stands after a comment that names its table. `RECEDE_WRITE_DOCS=1` writes them anew.
+#[test]
+fn the_tables_of_keys_are_those_that_the_code_declares() {
+    const MARK: &str = "<!-- keys of `";
+    let path = root().join("docs/reference/config.md");
+    let page = fs::read_to_string(&path).unwrap();
+    let mut sections = page.split(MARK);
+    let mut current = sections.next().unwrap().to_owned();
+    for section in sections {
+        let (table, rest) = section.split_once("` -->\n\n").unwrap();
+        let after = rest.split_once("|\n\n").unwrap().1;
+        current += &format!(
+            "{MARK}{table}` -->\n\n{}\n{after}",
+            recede_config::key_table(table)
+        );
+    }
+    if std::env::var_os("RECEDE_WRITE_DOCS").is_some() {
+        return fs::write(path, current).unwrap();
+    }
+    assert!(
+        page.contains(MARK) && page == current,
+        "run with RECEDE_WRITE_DOCS=1"
+    );
+}

@@ -1,4 +1,4 @@
-//! `--trace`, and the plot of one in `docs/papers.md`.
+//! `--trace`, and the plot of one in `docs/explanation/papers.md`.
 
 use std::{fs, path::Path};
 

@@ -1,5 +1,5 @@
 //! The TOML file that describes one control loop, and the files of numbers that it names.
-//! `docs/config.md` is its reference.
+//! `docs/reference/config.md` is its reference.
 //!
 //! This crate only reads, and places errors in the file. `recede-design` checks the problem.
 //! Programs should use `recede-mpc`, which has the part of this crate that every release keeps.

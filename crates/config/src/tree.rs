@@ -99,8 +99,7 @@ impl<'a> Value<'a> {
 
 impl Reader for Value<'_> {
     type Error = ConfigError;
-    const NUMBERS: &'static str =
-        "numbers, such as [1, 0], [[1, 0], [0, 1]] or \"[1 0; 0 1]\", or a file's name";
+    const NUMBERS: &'static str = "a list of rows or of numbers, such as [[1, 0], [0, 1]], or \"[1 0; 0 1]\", or a file's name";
 
     fn kind(&self) -> Kind {
         match (&self.node, self.parsed()) {

@@ -1,5 +1,5 @@
 //! The parts of a hardware-in-the-loop run: an emulated board, the `recede` processes, a line
-//! between them that can be tapped and damaged, and the verdict. `docs/hil.md` is the manual.
+//! between them that can be tapped and damaged, and the verdict. `docs/how-to/hil.md` is the manual.
 #![cfg(unix)]
 
 mod emulator;

@@ -1,4 +1,4 @@
-"""A board with an emulated plant, in lockstep. It needs only docs/serial.md and pyserial.
+"""A board with an emulated plant, in lockstep. It needs only docs/reference/serial.md and pyserial.
 
 Usage: python3 board.py PORT
 """

@@ -1,4 +1,4 @@
-//! The serial protocol between recede and a board. `docs/serial.md` gives its bytes and rules.
+//! The serial protocol between recede and a board. `docs/reference/serial.md` gives its bytes and rules.
 //!
 //! An [`Encoder`] turns a [`Message`] into a frame, and a [`Decoder`] finds messages in a stream
 //! of bytes. Neither has a clock, a heap or a port, so host and board share them.

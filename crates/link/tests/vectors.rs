@@ -1,4 +1,4 @@
-//! The test vectors of `docs/serial.md` are what the crate writes and reads.
+//! The test vectors of `docs/reference/serial.md` are what the crate writes and reads.
 
 use recede_link::on_chip::{self, Answer, Counter, Fetch, Image, Query, Status};
 use recede_link::{
@@ -7,7 +7,7 @@ use recede_link::{
 };
 
 fn documented_frames() -> Vec<Vec<u8>> {
-    let page = include_str!("../../../docs/serial.md");
+    let page = include_str!("../../../docs/reference/serial.md");
     let (_, section) = page.split_once("## Test vectors").unwrap();
     let cells = section
         .lines()

@@ -18,7 +18,7 @@
 //! # Ok::<(), recede_mpc::ConfigError>(())
 //! ```
 //!
-//! This is `heater.toml`. `docs/config.md` in the repository describes every key.
+//! This is `heater.toml`. `docs/reference/config.md` in the repository describes every key.
 //!
 //! ```toml
 #![doc = include_str!("../doc/heater.toml")]

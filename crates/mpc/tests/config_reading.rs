@@ -213,7 +213,7 @@ fn unreadable_path_is_named() {
 
 #[test]
 fn example_in_the_manual_is_a_config() {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/config.md");
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/reference/config.md");
     let manual = fs::read_to_string(path).unwrap();
     let example = manual
         .split("```toml")

@@ -8,7 +8,7 @@ use recede_mpc::Config;
 #[test]
 fn every_shipped_config_has_a_scenario_and_is_in_the_manual() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
-    let manual = fs::read_to_string(root.join("docs/config.md")).unwrap();
+    let manual = fs::read_to_string(root.join("docs/reference/config.md")).unwrap();
     let paths: Vec<_> = fs::read_dir(root.join("configs"))
         .unwrap()
         .map(|entry| entry.unwrap().path())

@@ -1,4 +1,4 @@
-//! Dense convex quadratic programs, linear ones included. `docs/qp.md` is the manual.
+//! Dense convex quadratic programs, linear ones included. `docs/reference/qp.md` is the manual.
 //!
 //! ```
 //! use recede_qp::{Problem, Status};

@@ -4,7 +4,7 @@
 //! gives a [`Memory`] and a [`Controller`], which answers each [`Measurement`] with a [`Command`].
 //! On a desk, use `recede-mpc`, which builds the same controller from a config.
 //!
-//! `docs/solver.md` gives the problem and the methods, and the symbol for each name in the code.
+//! `docs/explanation/solver.md` gives the problem and the methods, and the symbol for each name in the code.
 
 #![no_std]
 

@@ -1,4 +1,4 @@
-//! What a board does for recede, whatever its chip. `docs/board.md` describes the behaviour.
+//! What a board does for recede, whatever its chip. `docs/how-to/board.md` describes the behaviour.
 //!
 //! A chip's crate fills a [`Ring`] from its receive interrupt, makes a [`Port`] of that and its
 //! transmitter, and calls [`Board::poll`] with the time. Nothing here waits or reads a clock, so

@@ -1,4 +1,4 @@
-//! The image that `scripts/on-chip.sh` runs. `docs/on-chip.md` describes it.
+//! The image that `scripts/on-chip.sh` runs. `docs/how-to/on-chip.md` describes it.
 #![no_std]
 #![no_main]
 

@@ -1,4 +1,4 @@
-//! Which peripheral and pin does what. `docs/board.md` has the same as a table.
+//! Which peripheral and pin does what. `docs/how-to/board.md` has the same as a table.
 
 use recede_firmware::{AnalogIo, Port, RingReader};
 use stm32f4xx_hal::pac::{self, TIM3, TIM4, USART2};

@@ -1,4 +1,4 @@
-//! The image that `recede bridge` controls. `docs/board.md` describes it.
+//! The image that `recede bridge` controls. `docs/how-to/board.md` describes it.
 #![no_std]
 #![no_main]
 

@@ -43,7 +43,7 @@ pub(super) fn rows(analysis: &Analysis, is_textbook: bool) -> Vec<Row> {
         ),
         row(
             "stored",
-            format!("{stored_columns} of {rows} columns of the rows' response matrix"),
+            format!("{stored_columns} of {rows} columns of the dual Hessian"),
         ),
         explained("condition", analysis.condition, condition),
         explained("step size", analysis.step_size, step_size),

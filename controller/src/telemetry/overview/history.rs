@@ -1,4 +1,4 @@
-//! Latency and effort over time.
+//! Latency and iterations over time.
 
 use std::{
     collections::{BTreeMap, VecDeque},

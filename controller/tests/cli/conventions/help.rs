@@ -20,7 +20,7 @@ fn every_command_has_help_with_an_example_and_a_version() {
 
 #[test]
 fn the_manual_lists_every_command() {
-    let manual = fs::read_to_string(configs().join("../docs/commands.md")).unwrap();
+    let manual = fs::read_to_string(configs().join("../docs/reference/commands.md")).unwrap();
     let (table, _) = manual.split_once("\n## ").unwrap();
     for name in commands() {
         let spellings = [format!("`recede {name}"), format!("`{name}`")];

@@ -33,7 +33,7 @@ shared! {
     }
 }
 
-/// Names that would end a string or a comment, limits by stage, and weights that need witnesses.
+/// Names that would end a string or a comment, limits by stage, and weights that need cross-checks.
 fn awkward() -> String {
     let cart = (CART.replace(r#""cart""#, r#""\"; */ } é {x} \\""#))
         .replace(r#"["push"]"#, r#"["\"] fn"]"#)

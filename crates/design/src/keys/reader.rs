@@ -113,7 +113,10 @@ impl Setting for usize {
 
     /// Other tools give a row or a column.
     fn read_all<R: Reader>(value: &R) -> Result<Vec<Self>, R::Error> {
-        let (mut counts, entries) = (Vec::new(), value.list("a list such as [1, 2, 4]")?);
+        let (mut counts, entries) = (
+            Vec::new(),
+            value.list("a list of block lengths in ticks, such as [1, 2, 4]")?,
+        );
         let height = entries.len();
         for entry in entries {
             match entry.kind() {

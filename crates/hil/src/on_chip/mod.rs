@@ -1,4 +1,4 @@
-//! The host's side of a board that runs an exported controller. `docs/on-chip.md` is the manual.
+//! The host's side of a board that runs an exported controller. `docs/how-to/on-chip.md` is the manual.
 
 mod board;
 mod build;

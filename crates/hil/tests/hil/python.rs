@@ -1,4 +1,4 @@
-//! `docs/serial.md` is enough to write a board in another language.
+//! `docs/reference/serial.md` is enough to write a board in another language.
 
 use std::{env, process::Command};
 

@@ -1,4 +1,4 @@
-//! A tick's QP written straight from docs/config.md, for clarabel. Its variables are the
+//! A tick's QP written straight from docs/reference/config.md, for clarabel. Its variables are the
 //! deviations from the operating point.
 
 use std::collections::HashMap;

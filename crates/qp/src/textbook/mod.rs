@@ -1,7 +1,7 @@
 //! ADMM as Raghunathan and Di Cairano print it, for study and comparison.
 //!
 //! Equation numbers are those of their *Infeasibility detection in alternating direction method
-//! of multipliers for convex quadratic programs*. `docs/papers.md` has the results.
+//! of multipliers for convex quadratic programs*. `docs/explanation/papers.md` has the results.
 
 mod admm;
 mod options;

@@ -1,4 +1,4 @@
-//! The worked examples of the sources that `docs/papers.md` lists.
+//! The worked examples of the sources that `docs/explanation/papers.md` lists.
 
 use recede_qp::textbook::{self, Admm, Options};
 use recede_qp::{Problem, Solution, Status};

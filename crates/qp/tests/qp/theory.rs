@@ -1,4 +1,4 @@
-//! The step sizes and rates of the sources that `docs/papers.md` lists.
+//! The step sizes and rates of the sources that `docs/explanation/papers.md` lists.
 
 use fastrand::Rng;
 use recede_qp::Problem;

@@ -210,7 +210,7 @@ impl<'a, T: Real> Solver<'a, T> {
     }
 }
 
-/// The steps of a tick that `docs/solver.md` numbers.
+/// The steps of a tick that `docs/explanation/solver.md` numbers.
 #[inline(always)]
 fn solve_hard<T: Real, S: Simd>(
     simd: S,

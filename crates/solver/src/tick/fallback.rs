@@ -1,4 +1,4 @@
-//! The inputs of a tick that has no optimum. `docs/fallback.md` describes each.
+//! The inputs of a tick that has no optimum. `docs/reference/fallback.md` describes each.
 
 use super::actuator::Actuator;
 use super::budget::TickBudget;

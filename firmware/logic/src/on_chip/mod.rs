@@ -1,4 +1,4 @@
-//! A board that runs an exported controller for a plant on the host. `docs/on-chip.md` describes it.
+//! A board that runs an exported controller for a plant on the host. `docs/how-to/on-chip.md` describes it.
 
 mod list;
 

@@ -1,4 +1,4 @@
-//! The tables of the state estimator and of the steady-state targets. `docs/estimation.md` gives
+//! The tables of the state estimator and of the steady-state targets. `docs/explanation/estimation.md` gives
 //! the method.
 
 mod gain;
