@@ -5,7 +5,8 @@ use recede_design::{HeapKernel, Textbook};
 use recede_qp::textbook::Progress;
 
 use crate::{
-    Analysis, Command, Config, ConfigError, Estimator, Measurement, Phase, Problem, ProblemError,
+    Analysis, Command, Config, ConfigError, Convergence, Estimator, Measurement, Phase, Problem,
+    ProblemError,
 };
 
 /// One control loop. All its memory is allocated when it is built.
@@ -98,6 +99,23 @@ impl Controller {
     /// The latest tick's command, if there was one since the start or a reset.
     pub fn last_command(&self) -> Option<Command<'_>> {
         self.kernel.get().last_command()
+    }
+
+    /// Which method solved the latest tick, and how near it came.
+    pub fn convergence(&self) -> Convergence {
+        match &self.textbook {
+            None => self.kernel.get().regulator.solver.convergence(),
+            Some(textbook) => textbook.convergence(),
+        }
+    }
+
+    /// The primal and dual residual after each of the latest tick's first 256 ADMM iterations. The
+    /// textbook method has [`Controller::trace`] instead.
+    pub fn residuals(&self) -> &[[f64; 2]] {
+        match &self.textbook {
+            None => self.kernel.get().regulator.solver.residuals(),
+            Some(_) => &[],
+        }
     }
 
     /// Moves `input` to the nearest that may follow `previous`, under the limits that the latest

@@ -48,6 +48,6 @@ pub use recede_design::{
     Analysis, Estimator, Limits, Model, OperatingPoint, Problem, ProblemError, spec,
 };
 pub use recede_solver::{
-    Command, Conflict, Fault, Measurement, Phase, SentLimits, Side, Signal, Source, Status,
-    Violation,
+    Algorithm, Command, Conflict, Convergence, Fault, Measurement, Phase, SentLimits, Side, Signal,
+    Source, Status, Violation,
 };

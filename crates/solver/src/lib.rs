@@ -20,8 +20,8 @@ mod verify;
 pub use controller::Controller;
 pub use linalg::Real;
 pub use messages::{
-    Command, Conflict, Fault, Measurement, Phase, SentLimits, Side, Signal, Source, Status,
-    Violation,
+    Algorithm, Command, Conflict, Convergence, Fault, Measurement, Phase, SentLimits, Side, Signal,
+    Source, Status, Violation,
 };
 pub use method::SetupError;
 pub use tick::Memory;
@@ -31,7 +31,7 @@ pub use tick::Memory;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::linalg::Precision;
-    pub use crate::messages::LIMITS_REFUSED;
+    pub use crate::messages::{LIMITS_REFUSED, convergence};
     pub use crate::method::{Budget, IterationLimit, Method, RELAXATION, Solver};
     pub use crate::ocp::{
         AdmmTables, AffineTerms, Dynamics, Gains, ParameterIndex, Penalty, Sizes, Tables,

@@ -13,6 +13,8 @@ words! {
         Exact = "exact",
         /// By the papers' ADMM, for study and comparison.
         Textbook = "textbook",
+        /// By warm-started ADMM, to a tolerance. It alone takes norm limits.
+        Admm = "admm",
     }
 }
 

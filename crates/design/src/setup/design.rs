@@ -65,7 +65,9 @@ impl<T: Real> RegulatorStorage<T> {
         let dynamics = [&model.a, &model.b, &model.e].map(|it| it.as_slice());
         Ok(Self {
             setup: Setup::new(problem)?,
-            method: match problem.solver.finish {
+            method: match problem.solver.finish
+                && problem.method() != crate::spec::SolverMethod::Admm
+            {
                 true => Method::Exact,
                 false => Method::AdmmAlone,
             },

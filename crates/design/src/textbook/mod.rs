@@ -9,8 +9,8 @@ mod tests;
 mod tick_problem;
 
 use recede_qp::textbook::Progress;
-use recede_solver::internal::{LIMITS_REFUSED, Regulator, TickBudget};
-use recede_solver::{Command, Measurement, Phase, Signal, Status};
+use recede_solver::internal::{LIMITS_REFUSED, Regulator, TickBudget, convergence};
+use recede_solver::{Algorithm, Command, Convergence, Measurement, Phase, Signal, Status};
 
 use crate::heap::{Core, HeapKernel};
 use crate::linalg::Matrix;
@@ -31,6 +31,11 @@ pub struct Textbook {
     /// For the iteration, its judge and a fallback together.
     budget: u32,
     ranges: Vec<f64>,
+    convergence: Convergence,
+}
+
+fn nothing_solved() -> Convergence {
+    convergence(Algorithm::None, 0, [f64::NAN; 2])
 }
 
 impl Textbook {
@@ -44,6 +49,7 @@ impl Textbook {
             method: Iteration::new(problem, problem.solver.textbook)?,
             budget: problem.solver.max_iterations.unwrap_or(DEFAULT_BUDGET),
             ranges: ranges.map(|(max, min)| max - min).collect(),
+            convergence: nothing_solved(),
         };
         Ok((textbook, kernel))
     }
@@ -56,6 +62,11 @@ impl Textbook {
     /// The latest tick's iterations, up to a million.
     pub fn trace(&self) -> &[Progress] {
         self.method.trace()
+    }
+
+    /// How the latest tick's iteration ended.
+    pub fn convergence(&self) -> Convergence {
+        self.convergence
     }
 
     /// Puts this iteration's figures in place of those of the exact method's ADMM.
@@ -99,6 +110,7 @@ impl Textbook {
     /// Drops the warm start, after a tick that this method did not see.
     pub fn skip(&mut self) {
         self.method.reset();
+        self.convergence = nothing_solved();
     }
 
     fn iterate_until_judged(
@@ -109,9 +121,14 @@ impl Textbook {
         use recede_qp::Status as Suggestion;
 
         let (mut left, mut is_solved) = (self.budget, false);
+        self.convergence = convergence(Algorithm::Textbook, 0, [f64::NAN; 2]);
         while left > 0 && budget.has_time_after(self.budget - left) {
             left -= 1;
-            let Some(suggestion) = self.method.iterate().suggestion else {
+            let progress = self.method.iterate();
+            let residuals = [progress.gap, progress.step_size * progress.delta_w];
+            self.convergence =
+                convergence(Algorithm::Textbook, self.method.iterations(), residuals);
+            let Some(suggestion) = progress.suggestion else {
                 continue;
             };
             budget.iterations = self.budget - self.method.iterations();

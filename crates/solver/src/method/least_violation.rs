@@ -23,6 +23,7 @@ const HARMLESS: f64 = 1e-8;
 impl<T: Real> Solver<'_, T> {
     /// After a failed [`Solver::solve`] of the same tick: finds the plan of least violation.
     pub fn solve_least_violation(&mut self, rhs: &[T], budget: &mut dyn Budget) -> Verdict {
+        self.admm.course.close();
         let mut outcome = self.solve_ranked(rhs, budget);
         if outcome == Err(Verdict::Inaccurate) {
             // Where violations are huge, a milder penalty outweighs the cost as well, and keeps

@@ -3,6 +3,7 @@
 mod active_set;
 mod admm;
 mod budget;
+mod course;
 mod least_violation;
 
 use core::{fmt, mem};
@@ -11,6 +12,7 @@ pub use admm::RELAXATION;
 pub use budget::{Budget, IterationLimit};
 
 use crate::linalg::{Arch, Arena, Real, Simd, dispatch};
+use crate::messages::{Algorithm, Convergence};
 use crate::ocp::{Qp, Tables};
 use crate::verify::{Step, Verdict, Verifier};
 use active_set::{ActiveSet, Search, WarmStart};
@@ -119,6 +121,7 @@ impl<'a, T: Real> Solver<'a, T> {
         self.warm_start.clear();
         self.relaxed_start.clear();
         self.active_set.reset();
+        self.admm.course.begin();
         self.qp.bounds.unmark_all();
         (self.admm.is_warm, self.keeps_iterate, self.steps_are_due) = (false, false, false);
     }
@@ -126,6 +129,7 @@ impl<'a, T: Real> Solver<'a, T> {
     /// Lets a tick pass with no solve, so that the warm start keeps in step with the plant.
     pub fn skip(&mut self) {
         self.iterations = 0;
+        self.admm.course.begin();
         self.warm_start.shift(self.tables.sizes);
         self.relaxed_start.shift(self.tables.sizes);
         self.active_set.violated_start.shift(self.tables.sizes);
@@ -208,6 +212,16 @@ impl<'a, T: Real> Solver<'a, T> {
     pub fn iterations(&self) -> u32 {
         self.iterations
     }
+
+    /// How the last [`Solver::solve`] ended.
+    pub fn convergence(&self) -> Convergence<T> {
+        self.admm.course.convergence()
+    }
+
+    /// The primal and dual residual after each of its first ADMM iterations.
+    pub fn residuals(&self) -> &[[T; 2]] {
+        self.admm.course.residuals()
+    }
 }
 
 /// The steps of a tick that `docs/explanation/solver.md` numbers.
@@ -238,8 +252,10 @@ fn solve_hard<T: Real, S: Simd>(
         (&*tables, tables.given(rhs)),
         Meter::new(budget, &mut solver.iterations),
     );
+    admm.course.set(Algorithm::Unconstrained, [T::nan(); 2]);
     verifier.check_unreachable(tables, qp, problem.1)?;
     if is_inside {
+        admm.course.set(Algorithm::Unconstrained, [T::zero(); 2]);
         let mut search = Search::new(simd, problem, (qp, verifier), active_set, meter);
         search.require_enough_digits(false)?;
         if !tables.penalties.is_empty() {
@@ -257,10 +273,13 @@ fn solve_hard<T: Real, S: Simd>(
             }
             let search = Search::new(simd, problem, (qp, verifier), active_set, meter);
             let outcome = search.run(&mut solver.warm_start, admm);
+            let residuals = outcome.map(|()| active_set.residuals);
+            admm.course.finish(residuals.unwrap_or([T::nan(); 2]));
             admm.is_warm = outcome.is_err() && (admm.is_warm || solver.keeps_iterate);
             outcome?;
         }
         Method::AdmmAlone => {
+            admm.course.set(Algorithm::Admm, [T::nan(); 2]);
             let outcome = admm.solve(
                 problem,
                 (qp, &mut verifier.farkas),

@@ -66,6 +66,9 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
                 return Ok(Finding::Violated(row));
             }
         }
+        if !T::COUNTS_DIGITS {
+            self.note_residuals(worst.map_or(T::zero(), |(_, excess)| excess));
+        }
         if self.has_penalties() && !self.state.relaxation.is_trial {
             self.note_excess(&residuals);
         }
@@ -74,6 +77,23 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
         } else {
             Finding::Rounded
         })
+    }
+
+    /// Keeps the residuals of a measured point, whose free rows are outside by at most `excess`.
+    #[inline(always)]
+    fn note_residuals(&mut self, excess: T) {
+        let set = &self.state.working_set;
+        let larger = |one: T, other: T| if other > one { other } else { one };
+        let slots = zip(&set.rhs[..set.len()], zip(&*set.multipliers, &*set.sides));
+        self.state.residuals = slots.fold(
+            [excess, T::zero()],
+            |[primal, dual], (&distance, (&multiplier, &side))| {
+                [
+                    larger(primal, distance.abs()),
+                    larger(dual, -side * multiplier),
+                ]
+            },
+        );
     }
 
     /// An excess that is far beyond rounding.

@@ -35,6 +35,8 @@ pub(super) struct ActiveSet<'a, T> {
     /// Per row, unscaled: by how much it violates a soft limit. Empty without soft rows.
     pub(super) excess: &'a mut [T],
     pub(super) relaxation: Relaxation<T>,
+    /// The primal and dual residual of the last point that passed the KKT test.
+    pub(super) residuals: [T; 2],
     /// Whether the budget ended the last search. Exact steps keep their progress from tick to tick
     /// and ADMM does not, so the next search goes without it.
     was_cut_short: bool,
@@ -69,6 +71,7 @@ impl<'a, T: Real> ActiveSet<'a, T> {
                 share: T::one(),
                 is_trial: false,
             },
+            residuals: [T::zero(); 2],
             was_cut_short: false,
             was_refining: false,
         }

@@ -4,6 +4,7 @@
 use core::iter::zip;
 
 use crate::linalg::{Arch, Arena, Real, Simd, dispatch};
+use crate::method::course::Course;
 use crate::ocp::{Qp, Sizes, Tables};
 
 /// Between 1 and 2. Larger is faster in the final regime, but lets the active set ring for longer.
@@ -19,6 +20,7 @@ pub(crate) struct Admm<'a, T> {
     pub(crate) duals: &'a mut [T],
     /// Whether the iterate is one of the present problem, or of the tick before once it is shifted.
     pub(crate) is_warm: bool,
+    pub(crate) course: Course<'a, T>,
 }
 
 /// What one iteration changed.
@@ -29,6 +31,8 @@ pub(crate) struct Progress<T> {
     pub(crate) projection: T,
     /// `|y - w|²`
     pub(crate) gap: T,
+    /// The largest entries of `y - w` and of `ρ (w - w_before)`.
+    pub(crate) residuals: [T; 2],
 }
 
 impl<'a, T: Real> Admm<'a, T> {
@@ -40,6 +44,7 @@ impl<'a, T: Real> Admm<'a, T> {
             projection,
             duals,
             is_warm: false,
+            course: Course::new(arena),
         }
     }
 
@@ -119,7 +124,7 @@ fn project<T: Real, S: Simd>(
         T::splat(simd, T::one()),
         T::splat(simd, T::of(RELAXATION)),
     ];
-    let [mut switches, mut moved, mut gap] = [zero; 3];
+    let [mut switches, mut moved, mut gap, mut primal, mut longest] = [zero; 5];
     let iterate = zip(
         T::packs_mut::<S>(admm.projection),
         T::packs_mut::<S>(admm.duals),
@@ -157,11 +162,17 @@ fn project<T: Real, S: Simd>(
         );
         moved = T::fused(simd, step, step, moved);
         gap = T::fused(simd, apart, apart, gap);
+        primal = T::larger(simd, primal, T::unsigned(simd, apart));
+        longest = T::larger(simd, longest, T::unsigned(simd, step));
         (*projection, *dual) = (inside, outside);
     }
     Progress {
         switches: T::total(simd, switches).to_index() as u32,
         projection: T::total(simd, moved),
         gap: T::total(simd, gap),
+        residuals: [
+            T::largest(simd, primal),
+            tables.admm.step_size * T::largest(simd, longest),
+        ],
     }
 }

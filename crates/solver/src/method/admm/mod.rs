@@ -34,6 +34,7 @@ impl<T: Real> Admm<'_, T> {
         for iteration in 0..MAX_ITERATIONS {
             meter.spend()?;
             let progress = self.iterate(tables, qp);
+            self.course.push(progress.residuals);
             if !progress.gap.is_finite() {
                 return Err(Verdict::Inaccurate);
             }
@@ -78,7 +79,9 @@ impl<T: Real> Admm<'_, T> {
                 break;
             }
             meter.spend()?;
-            if self.iterate(tables, qp).switches == 0 {
+            let progress = self.iterate(tables, qp);
+            self.course.push(progress.residuals);
+            if progress.switches == 0 {
                 break;
             }
         }
