@@ -122,7 +122,7 @@ mod tests {
         ] {
             assert_eq!(Source::from(it).to_string(), it.name());
         }
-        for it in tick::Signal::ALL {
+        for it in tick::Signal::ALL.into_iter().chain([tick::Signal::Norm]) {
             assert_eq!(
                 Signal::try_from(it as i32 + 1).unwrap().to_string(),
                 it.name()

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use recede_design::keys::Setting;
 use recede_design::spec::ProblemBuilder;
-use recede_design::{Estimator, Limits, Model, Problem, ProblemError};
+use recede_design::{Estimator, Limits, Model, Norm, Problem, ProblemError};
 use recede_solver::{Signal, Source};
 
 use crate::document::Document;
@@ -100,6 +100,7 @@ impl Config {
         disturbance_preview() -> usize;
         model() -> &Model;
         limits(signal: Signal) -> &Limits;
+        norms() -> &[Norm];
         estimator() -> Option<&Estimator>;
         fallbacks() -> &[Source];
         safe_input() -> &[f64];

@@ -19,7 +19,7 @@ pub use error::{ProblemError, abridged};
 pub use export::{Export, Footprint};
 pub use heap::{Heap, HeapKernel};
 pub use model::{Model, OperatingPoint, variant};
-pub use problem::{Estimator, Limits, Problem};
+pub use problem::{Estimator, Limits, Norm, Problem};
 pub use setup::{Analysis, ClosedLoop, DesignStorage};
 pub use textbook::{Textbook, TickProblem};
 

@@ -45,7 +45,7 @@ pub use recede_config::{
     Board, Config, ConfigError, Disturbance, Faults, PassConditions, Scenario,
 };
 pub use recede_design::{
-    Analysis, Estimator, Limits, Model, OperatingPoint, Problem, ProblemError, spec,
+    Analysis, Estimator, Limits, Model, Norm, OperatingPoint, Problem, ProblemError, spec,
 };
 pub use recede_solver::{
     Algorithm, Command, Conflict, Convergence, Fault, Measurement, Phase, SentLimits, Side, Signal,

@@ -38,8 +38,9 @@ pub mod internal {
         Unreachable, violation_size,
     };
     pub use crate::tick::{
-        Buffers, Configured, Design, EstimationTables, FilterTables, Kernel, Layout, LimitTables,
-        Limited, Needs, Outcome, Regulator, RegulatorTables, Row, TargetTables, TickBudget, blanks,
+        Buffers, Configured, Design, EstimationTables, FilterTables, InputNorm, InputNorms, Kernel,
+        Layout, LimitTables, Limited, Needs, Outcome, Regulator, RegulatorTables, Row,
+        TargetTables, TickBudget, blanks,
     };
     pub use crate::verify::Verdict;
 

@@ -2,8 +2,8 @@
 
 use super::given::not_nan;
 use super::{Form, Given, Kind, Reader, Setting, finite};
-use crate::Result;
 use crate::linalg::Matrix;
+use crate::{ProblemError, Result};
 
 const ROW: &str = "each row in brackets of its own, such as [[1, 0]] or, for a column, [[1], [0]]";
 
@@ -35,6 +35,11 @@ impl Numbers {
             lengths.push(row.as_ref().len());
         }
         Self::new(values, Shape::Rows(lengths))
+    }
+
+    /// The number, if one stands for all entries.
+    pub(crate) fn one(&self) -> Option<f64> {
+        matches!(self.shape, Shape::One).then(|| self.values[0])
     }
 
     fn new(values: impl Into<Vec<f64>>, shape: Shape) -> Self {
@@ -228,16 +233,21 @@ impl Given<Numbers> {
     }
 
     fn check_entries(&self, check: impl Fn(f64) -> Result<(), String>) -> Result<()> {
-        let Some(Numbers { values, shape }) = &self.value else {
-            return Ok(());
-        };
-        values.iter().enumerate().try_for_each(|(at, &value)| {
+        let values = self.value.iter().flat_map(|it| &it.values);
+        values.enumerate().try_for_each(|(at, &value)| {
             let checked = not_nan(value).and_then(|()| check(value));
-            checked.map_err(|cause| match shape {
-                Shape::One => self.error(cause),
-                Shape::List => self.error_at(at, cause),
-                Shape::Rows(lengths) => self.error_in_row(at / lengths[0], at % lengths[0], cause),
-            })
+            checked.map_err(|cause| self.error_in_list(at, cause))
         })
+    }
+
+    /// An error about one value, counted row after row.
+    pub(crate) fn error_in_list(&self, at: usize, cause: String) -> ProblemError {
+        match self.value.as_ref().map(|it| &it.shape) {
+            Some(Shape::One) | None => self.error(cause),
+            Some(Shape::List) => self.error_at(at, cause),
+            Some(Shape::Rows(lengths)) => {
+                self.error_in_row(at / lengths[0], at % lengths[0], cause)
+            }
+        }
     }
 }

@@ -43,6 +43,8 @@ pub struct Model {
     pub(crate) states: Vec<String>,
     pub(crate) inputs: Vec<String>,
     pub(crate) outputs: Vec<String>,
+    /// The names of its problem's norms, so that one call names the signal of any conflict.
+    pub(crate) norms: Vec<String>,
 }
 
 impl Model {
@@ -82,11 +84,13 @@ impl Model {
         self.disturbances.is_empty() && offsets.all(|&offset| offset == 0.0)
     }
 
-    /// The names of one kind of signal. A rate goes by the name of its input.
+    /// The names of one kind of signal. A rate goes by the name of its input, and a norm by
+    /// [`Norm::name`](crate::Norm::name).
     pub fn names(&self, signal: Signal) -> &[String] {
         match signal {
             Signal::State => &self.states,
             Signal::Output => &self.outputs,
+            Signal::Norm => &self.norms,
             _ => &self.inputs,
         }
     }

@@ -98,6 +98,7 @@ impl ModelSpec {
             inputs: input_names,
             outputs: output_names,
             disturbances: disturbance_names,
+            norms: Vec::new(),
         };
         model.operating_point = self.operating_point.or_empty(|it| it.check(&model))?;
         self.sample(model, sample_time)

@@ -3,6 +3,8 @@
 use recede_solver::{SentLimits, Side, Signal};
 
 use super::Problem;
+use super::norms::{Norm, NormSpec};
+use super::size::MAX_NORMS;
 use super::soft_limits::SoftSpec;
 use super::staged_limits::Staged;
 use crate::keys::{Extent, Given, Numbers};
@@ -54,6 +56,8 @@ macro_rules! limit_keys {
 limit_keys! {
     /// The limits: `[limits]`. A key that is left out, or an infinite entry, sets none.
     LimitsSpec with inputs {
+        /// Limits on the length of a vector of signals.
+        norms: Vec<NormSpec>,
         /// Limits that may give way, at a price.
         soft: SoftSpec,
         /// Tighter limits for some stages.
@@ -85,7 +89,7 @@ pub(super) type AllLimits = [Limits; 4];
 /// No minimum and no maximum.
 pub(crate) const OPEN: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
 
-/// The limits on one kind of signal, with an entry for each input, state or output.
+/// The limits on one kind of signal, with an entry for each input, state, output or norm.
 #[derive(Clone, Debug)]
 pub struct Limits {
     min: Vec<f64>,
@@ -122,6 +126,15 @@ impl Limits {
         self.penalties[index]
     }
 
+    pub(super) fn of_norms(norms: &[Norm]) -> Self {
+        Self {
+            min: vec![OPEN[0]; norms.len()],
+            max: norms.iter().map(Norm::max).collect(),
+            staged: Vec::new(),
+            penalties: norms.iter().map(Norm::penalties).collect(),
+        }
+    }
+
     /// What was given for this stage alone.
     pub(crate) fn staged(&self, stage: usize, index: usize) -> [f64; 2] {
         let mut stages = self.staged.chunks(self.min.len());
@@ -151,6 +164,20 @@ impl LimitsSpec {
         Ok([input?, rate?, state?, output?])
     }
 
+    pub(super) fn check_norms(&self, model: &Model) -> Result<Vec<Norm>> {
+        let specs = self.norms.value.as_deref().unwrap_or_default();
+        if specs.len() > MAX_NORMS {
+            let cause = format!("has {} entries, but the limit is {MAX_NORMS}", specs.len());
+            return Err(self.norms.error(format!("{cause}: remove some")));
+        }
+        let mut norms = self.norms.each(specs, |it| it.check(model))?;
+        let penalties = self.soft.or_empty(|it| it.check_norms(&norms))?;
+        for (norm, penalties) in norms.iter_mut().zip(penalties) {
+            norm.penalties = penalties;
+        }
+        Ok(norms)
+    }
+
     fn check_one(&self, model: &Model, signal: Signal, horizon: usize) -> Result<Limits> {
         let [min, max] = check_sides(self.sides(signal), model, signal)?;
         let mut limits = Limits {
@@ -176,6 +203,9 @@ impl Problem {
         index: usize,
     ) -> [f64; 2] {
         let configured = self.limits(signal);
+        if signal == Signal::Norm {
+            return configured.at(stage, index);
+        }
         let is_of_input = matches!(signal, Signal::Input | Signal::InputRate);
         let starts_now =
             is_of_input || signal == Signal::Output && self.model.has_feedthrough(index);

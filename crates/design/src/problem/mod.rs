@@ -6,6 +6,7 @@ mod fallback;
 mod horizon;
 mod limits;
 mod loads;
+mod norms;
 mod size;
 mod soft_limits;
 mod solver;
@@ -25,6 +26,7 @@ pub(crate) use cost::{Cost, Terminal};
 pub use estimator::Estimator;
 pub use limits::Limits;
 pub(crate) use limits::OPEN;
+pub use norms::Norm;
 
 pub(crate) mod spec {
     pub use super::ProblemBuilder;
@@ -34,6 +36,7 @@ pub(crate) mod spec {
     pub use super::horizon::{Lookahead, PreviewSpec};
     pub use super::limits::{LimitsSpec, StageSpec, TerminalSpec};
     pub use super::loads::OffsetFree;
+    pub use super::norms::NormSpec;
     pub use super::soft_limits::SoftSpec;
     pub use super::solver::{AdmmUse, SolverMethod, SolverSpec};
 }
@@ -88,10 +91,12 @@ impl ProblemBuilder {
             "give the number of ticks to look ahead",
         )?;
         (self.model).require("add a [model] table with time, a and b")?;
-        let model = self.model.or_empty(|it| it.check(sample_time))?;
+        let mut model = self.model.or_empty(|it| it.check(sample_time))?;
         let limits = self.limits.or_empty(|it| it.check(&model, horizon))?;
+        let norms = self.limits.or_empty(|it| it.check_norms(&model))?;
+        model.norms = norms.iter().map(|norm| norm.name().into()).collect();
         let preview = self.preview.or_empty(|it| it.check(&model, horizon))?;
-        size::check(horizon, preview, &model, &limits)?;
+        size::check(horizon, preview, &model, &limits, &norms)?;
         Ok(Problem {
             name: name.unwrap_or(default_name).into(),
             sample_time,
@@ -104,6 +109,8 @@ impl ProblemBuilder {
             fallback: (self.fallback).or_empty(|it| it.check(&model, &limits, horizon))?,
             model,
             limits,
+            norm_limits: Limits::of_norms(&norms),
+            norms,
         })
     }
 }
@@ -128,6 +135,8 @@ pub struct Problem {
     pub(crate) cost: Cost,
     pub(crate) solver: SolverSettings,
     limits: AllLimits,
+    norms: Vec<Norm>,
+    norm_limits: Limits,
     estimator: Option<Estimator>,
     fallback: Fallback,
 }
@@ -177,7 +186,15 @@ impl Problem {
 
     /// The limits on one kind of signal.
     pub fn limits(&self, signal: Signal) -> &Limits {
-        &self.limits[signal as usize]
+        match signal {
+            Signal::Norm => &self.norm_limits,
+            _ => &self.limits[signal as usize],
+        }
+    }
+
+    /// The entries of `limits.norms`.
+    pub fn norms(&self) -> &[Norm] {
+        &self.norms
     }
 
     /// The sensors and the estimator, unless the plant sends its whole state.

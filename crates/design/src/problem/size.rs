@@ -1,10 +1,12 @@
 //! The stated limits on the sizes that grow with the horizon.
 
 use super::limits::{self, AllLimits, Limits};
+use super::norms::Norm;
 use crate::model::Model;
 use crate::{ProblemError, Result};
 
 pub(super) const MAX_HORIZON: usize = 1000;
+pub(super) const MAX_NORMS: usize = 200;
 const MAX_DECISIONS: usize = 4000;
 const MAX_ROWS: usize = 50_000;
 const MAX_PREVIEW_ENTRIES: usize = 8_000_000;
@@ -14,10 +16,13 @@ pub(super) fn check(
     preview: [usize; 2],
     model: &Model,
     limits: &AllLimits,
+    norms: &[Norm],
 ) -> Result<()> {
     let inputs = model.inputs.len();
-    let rows = inputs + limits[1..].iter().map(Limits::limited).sum::<usize>();
-    let yielding = limits::penalties(limits).filter(|&[_, quadratic]| quadratic > 0.0);
+    let members = norms.iter().flat_map(Norm::members).count();
+    let rows = inputs + limits[1..].iter().map(Limits::limited).sum::<usize>() + members;
+    let penalties = limits::penalties(limits).chain(norms.iter().map(Norm::penalties));
+    let yielding = penalties.filter(|&[_, quadratic]| quadratic > 0.0);
     let decisions = match yielding.count() {
         0 => (inputs, "inputs", MAX_DECISIONS),
         count => (

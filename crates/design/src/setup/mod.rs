@@ -6,6 +6,7 @@ mod condensed;
 mod design;
 mod estimation;
 mod infinite_horizon;
+mod input_norms;
 mod limits;
 mod parameters;
 mod riccati;

@@ -5,6 +5,7 @@ use std::iter::zip;
 use recede_solver::internal::{Configured, LimitTables, Row};
 use recede_solver::{Real, SentLimits, Signal};
 
+use super::input_norms::NormStorage;
 use super::stage::Stage;
 use crate::problem::OPEN;
 use crate::{Limits, Problem};
@@ -14,6 +15,7 @@ pub(super) struct LimitStorage<T> {
     rows: Vec<Row>,
     kinds: [Kind<T>; 4],
     blocked: Vec<bool>,
+    input_norms: NormStorage<T>,
 }
 
 /// The limits of one kind of signal.
@@ -33,6 +35,7 @@ impl<T: Real> LimitStorage<T> {
             rows: stage.rows.clone(),
             kinds,
             blocked: (0..problem.horizon).map(|k| stage.is_blocked(k)).collect(),
+            input_norms: NormStorage::new(problem.norms()),
         }
     }
 
@@ -45,6 +48,7 @@ impl<T: Real> LimitStorage<T> {
                 has_row: &kind.has_row,
             }),
             blocked: &self.blocked,
+            input_norms: self.input_norms.tables(),
         }
     }
 }
@@ -74,7 +78,7 @@ impl<T: Real> Kind<T> {
     }
 }
 
-fn inwards<T: Real>([min, max]: [f64; 2]) -> [T; 2] {
+pub(super) fn inwards<T: Real>([min, max]: [f64; 2]) -> [T; 2] {
     let at_least = |limit| match T::of(limit) {
         nearest if nearest.widened() < limit => nearest.next_up(),
         nearest => nearest,

@@ -43,12 +43,14 @@ impl<K, F: Lend<K>, const N: usize> Lend<[K; N]> for [F; N] {
 }
 
 /// Declares each type, and its conversion to the kernel's. Its fields come in three groups: those that
-/// are the same there, those with another name, and those of another type.
+/// are the same there, those with another name, and those of another type. Last come the
+/// kernel's fields that this format lacks, with their values.
 macro_rules! frozen {
     ($($name:ident [$($declared:tt)*] [$($used:tt)*] as $module:ident :: $kernel:ident {
         $($field:ident: $type:ty),* ;
         $($renamed:ident as $to:ident: $renamed_type:ty),* ;
         $(lent $nested:ident as $target:ident: $nested_type:ty),*
+        $(; $lacking:ident = $value:expr)*
     })*) => {$(
         pub struct $name<$($declared)*> {
             $(pub $field: $type,)* $(pub $renamed: $renamed_type,)* $(pub $nested: $nested_type,)*
@@ -60,6 +62,7 @@ macro_rules! frozen {
                     $($field: Clone::clone(&self.$field),)*
                     $($to: self.$renamed,)*
                     $($target: self.$nested.lend(),)*
+                    $($lacking: $value,)*
                 }
             }
         }
@@ -86,7 +89,8 @@ frozen! {
     }
     LimitTables ['a, T: Copy] ['a, T] as tick::LimitTables {
         rows: &'a [Row]; held as blocked: &'a [bool];
-        lent configured as configured: [Configured<'a, T>; 4]
+        lent configured as configured: [Configured<'a, T>; 4];
+        input_norms = tick::InputNorms::NONE
     }
     Configured ['a, T: Copy] ['a, T] as tick::Configured {
         plain: &'a [[T; 2]], staged: &'a [[T; 2]], has_row: &'a [bool]; ;

@@ -133,7 +133,7 @@ impl Source {
 pub struct Conflict<T = f64> {
     /// The kind of signal.
     pub signal: Signal,
-    /// Which input, state or output, counted from 0.
+    /// Which input, state, output or norm, counted from 0.
     pub index: usize,
     /// The `k` of `u[k]`, `du[k]`, `x[k]` or `y[k]`, where 0 is now.
     pub stage: usize,
@@ -151,7 +151,7 @@ pub struct Conflict<T = f64> {
 pub struct Violation<T = f64> {
     /// The kind of signal.
     pub signal: Signal,
-    /// Which state or output, counted from 0.
+    /// Which state, output or norm, counted from 0.
     pub index: usize,
     /// The `k` of `x[k]` or `y[k]`, where 0 is now.
     pub stage: usize,

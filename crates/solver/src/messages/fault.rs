@@ -74,6 +74,7 @@ pub(crate) enum LimitDefect {
     NotLimited { index: usize },
     Crossed { index: usize, limits: [f64; 2] },
     Textbook,
+    Norm,
 }
 
 impl fmt::Display for LimitDefect {
@@ -101,6 +102,7 @@ impl fmt::Display for LimitDefect {
                  and the maximum {max:?}"
             ),
             Self::Textbook => f.write_str(" cannot be sent to the textbook method"),
+            Self::Norm => f.write_str(" cannot be sent: change limits.norms in the config"),
         }
     }
 }

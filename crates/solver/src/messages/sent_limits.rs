@@ -6,16 +6,17 @@ use super::{Side, Signal};
 ///
 /// A list has one value per signal, or that many for each of the first stages, and then the last
 /// stage's hold to the end. An infinite value sets no limit. State and output limits replace the
-/// config's plain keys. Input and rate limits can only tighten them.
+/// config's plain keys. Input and rate limits can only tighten them. A list for [`Signal::Norm`]
+/// makes the measurement invalid.
 #[derive(Clone, Copy, Debug)]
 pub struct SentLimits<'a, T = f64> {
-    lists: [[&'a [T]; 2]; 4],
+    lists: [[&'a [T]; 2]; 5],
 }
 
 impl<T> Default for SentLimits<'_, T> {
     fn default() -> Self {
         Self {
-            lists: [[&[]; 2]; 4],
+            lists: [[&[]; 2]; 5],
         }
     }
 }

@@ -12,10 +12,12 @@ pub enum Signal {
     State,
     /// An output, `y[k]`.
     Output,
+    /// An entry of `limits.norms`: `|of| - slope * along`, which has only a maximum.
+    Norm,
 }
 
 impl Signal {
-    /// Every kind.
+    /// Every kind that has a minimum and a maximum, which is all but [`Signal::Norm`].
     pub const ALL: [Self; 4] = [Self::Input, Self::InputRate, Self::State, Self::Output];
 
     /// The name that the keys of `[limits]` start with.
@@ -25,6 +27,7 @@ impl Signal {
             Self::InputRate => "input_rate",
             Self::State => "state",
             Self::Output => "output",
+            Self::Norm => "norm",
         }
     }
 
@@ -35,6 +38,7 @@ impl Signal {
             Self::InputRate => ["input_rate_min", "input_rate_max"],
             Self::State => ["state_min", "state_max"],
             Self::Output => ["output_min", "output_max"],
+            Self::Norm => ["norms"; 2],
         };
         keys[side as usize]
     }

@@ -1,5 +1,6 @@
 //! A config's limits, and how they combine with sent ones into those of each row.
 
+use super::norms::InputNorms;
 use crate::linalg::Real;
 use crate::messages::{SentLimits, Side, Signal};
 
@@ -34,6 +35,8 @@ pub struct LimitTables<'a, T> {
     pub configured: [Configured<'a, T>; 4],
     /// Per stage, whether it repeats the inputs of the one before.
     pub blocked: &'a [bool],
+    /// The norms that every input keeps.
+    pub input_norms: InputNorms<'a, T>,
 }
 
 /// A row and a stage at which the minimum would be above the maximum, and those two.

@@ -45,7 +45,9 @@ impl<'a, T: Real> LimitsInForce<'a, T> {
     pub(super) fn change(&mut self, sent: &SentLimits<T>) -> Result<(), Fault> {
         self.were_sent = !sent.is_empty();
         let mut usable = *sent;
-        let mut first_fault = None;
+        let is_sent = |side| !sent.get(Signal::Norm, side).is_empty();
+        let mut first_fault = (is_sent(Side::Min) || is_sent(Side::Max))
+            .then_some(Fault("norms", Defect::Limit(LimitDefect::Norm)));
         for signal in Signal::ALL {
             if let Err(fault) = self.check(signal, sent) {
                 first_fault.get_or_insert(fault);

@@ -11,6 +11,7 @@ mod history;
 mod limit_tables;
 mod limits;
 mod memory;
+mod norms;
 mod regulator;
 mod rhs;
 
@@ -27,6 +28,7 @@ pub use design::{
 };
 pub use limit_tables::{Configured, LimitTables, Row};
 pub use memory::{Buffers, Memory, Needs, blanks};
+pub use norms::{InputNorm, InputNorms};
 pub use regulator::{Outcome, Regulator};
 
 /// All that a control loop carries from tick to tick, in borrowed memory.
