@@ -32,9 +32,9 @@ pub use tick::Memory;
 pub mod internal {
     pub use crate::linalg::Precision;
     pub use crate::messages::{LIMITS_REFUSED, convergence};
-    pub use crate::method::{Budget, IterationLimit, Method, RELAXATION, Solver};
+    pub use crate::method::{AdmmMethod, Budget, IterationLimit, Method, RELAXATION, Solver};
     pub use crate::ocp::{
-        AdmmTables, AffineTerms, Dynamics, Gains, ParameterIndex, Penalty, Sizes, Tables,
+        AdmmTables, AffineTerms, Dynamics, Gains, NormRows, ParameterIndex, Penalty, Sizes, Tables,
         Unreachable, violation_size,
     };
     pub use crate::tick::{
@@ -46,6 +46,6 @@ pub mod internal {
 
     /// The formats of exported tables.
     pub mod format {
-        pub use crate::format::v1;
+        pub use crate::format::{v1, v2};
     }
 }

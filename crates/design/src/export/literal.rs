@@ -4,16 +4,14 @@ use std::fmt::{Display, Write};
 use std::ops::Range;
 
 use recede_solver::internal::{
-    AdmmTables, AffineTerms, Configured, Dynamics, EstimationTables, FilterTables, Gains, Layout,
-    LimitTables, Limited, Method, ParameterIndex, Penalty, RegulatorTables, Row, Sizes, Tables,
-    TargetTables, Unreachable,
+    AdmmTables, AffineTerms, Configured, Dynamics, EstimationTables, FilterTables, Gains,
+    InputNorm, Layout, LimitTables, Limited, Method, NormRows, ParameterIndex, Penalty,
+    RegulatorTables, Row, Sizes, Tables, TargetTables, Unreachable,
 };
 use recede_solver::{Signal, Source};
 
 use crate::setup::{CROSS_CHECKS, Design};
 
-/// The format of the tables below, by which `recede_solver::import_tables!` knows their types.
-pub(super) const FORMAT: u32 = 1;
 /// The bytes of a `usize` or a pointer on a chip.
 const WORD: usize = 4;
 /// A list breaks its line once that is this long.
@@ -22,6 +20,8 @@ const WIDTH: usize = 84;
 /// A design as an expression, with room for only the parts that it has.
 pub(super) struct Expression {
     pub(super) text: String,
+    /// Whether its method is ADMM, which takes format 2 and a type of that format's own.
+    pub(super) by_admm: bool,
     /// What it takes on a 32-bit chip.
     pub(super) bytes: usize,
     /// The `W` and `E` of its type.
@@ -42,6 +42,7 @@ impl Expression {
         let cross_checks = regulators.map(|it| it.cross_checks.iter().flatten().count());
         let mut expression = Self {
             text: String::new(),
+            by_admm: Admm::of(&design.regulator).is_some(),
             bytes: 0,
             cross_checks: cross_checks.max().unwrap_or(0),
             estimators: usize::from(estimation.is_some()),
@@ -50,7 +51,18 @@ impl Expression {
             depth,
             line_start: 0,
         };
-        design.write(&mut expression);
+        match Admm::of(&design.regulator) {
+            Some(regulator) => {
+                let search = search.and_then(Admm::of);
+                let fields: [(_, &dyn Literal); 3] = [
+                    ("tables", design),
+                    ("regulator", &regulator),
+                    ("search", &search),
+                ];
+                expression.structure("AdmmDesign", &fields);
+            }
+            None => design.write(&mut expression),
+        }
         expression
     }
 
@@ -93,6 +105,28 @@ impl Expression {
         self.depth -= 1;
         self.new_line();
         self.put("}", self.bytes.next_multiple_of(WORD) - self.bytes);
+    }
+}
+
+/// What format 2 adds to a regulator's tables.
+struct Admm<'a> {
+    tolerance: f32,
+    norms: &'a [NormRows<f32>],
+    input_norms: &'a [InputNorm<f32>],
+    input_norm_members: &'a [usize],
+}
+
+impl<'a> Admm<'a> {
+    fn of(tables: &RegulatorTables<'a, f32, CROSS_CHECKS>) -> Option<Self> {
+        let Method::Admm(method) = tables.method else {
+            return None;
+        };
+        Some(Self {
+            tolerance: method.tolerance,
+            norms: tables.solver.norms,
+            input_norms: tables.limits.input_norms.norms,
+            input_norm_members: tables.limits.input_norms.members,
+        })
     }
 }
 
@@ -203,7 +237,16 @@ macro_rules! enums {
     )*};
 }
 
-enums!(Method, Signal, Source);
+enums!(Signal, Source);
+
+impl Literal for Method<f32> {
+    fn write(&self, out: &mut Expression) {
+        match self {
+            Self::Exact => out.put("Method::Exact", 1),
+            Self::AdmmAlone | Self::Admm(_) => out.put("Method::AdmmAlone", 1),
+        }
+    }
+}
 
 /// The pattern names every field, so one that is missing here does not compile. After `as` comes the
 /// name in the format, where the kernel's differs.
@@ -239,7 +282,7 @@ structs! {
     Tables<'_, f32> {
         sizes, dynamics, affine as drift, blocked as held, gains, admm,
         unconstrained_map as free_response, columns, scale, lower, upper,
-        regularization as softness, penalties, unreachable, input_range
+        regularization as softness, penalties, unreachable, input_range; norms
     }
     Sizes { stages, states, inputs, rows_per_stage, references }
     Dynamics<'_, f32> { next, rows, state_adjoint, input_adjoint }
@@ -258,5 +301,8 @@ structs! {
         states, loads_to_state, loads_to_output, offsets, resting_input, unlimited, steps,
         useful_steps, limited
     }
+    Admm<'_> { tolerance, norms, input_norms, input_norm_members }
+    NormRows<f32> { first, count, has_slope, is_of_inputs, max }
+    InputNorm<f32> { group, first, end, along, slope, max }
     Limited<f32> { entry, signal, index, count, configured }
 }

@@ -32,7 +32,7 @@ impl Export {
     /// cannot hold.
     pub fn new(problem: &Problem) -> Result<Self, ProblemError> {
         if problem.method() == SolverMethod::Textbook {
-            let message = "the textbook method cannot be exported: choose \"exact\"";
+            let message = "the textbook method cannot be exported: choose \"exact\" or \"admm\"";
             return Err(ProblemError::new("solver.method", message));
         }
         if !(problem.sample_time() as f32).is_normal() {

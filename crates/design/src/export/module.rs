@@ -2,7 +2,7 @@
 
 use recede_solver::internal::Needs;
 
-use super::literal::{Expression, FORMAT};
+use super::literal::Expression;
 use crate::{Estimator, Problem};
 
 /// How every version starts its module, and so knows a file that it may replace.
@@ -34,6 +34,10 @@ pub(super) fn text(problem: &Problem, design: &Expression, needs: Needs) -> Stri
         conflicts,
         violations,
     } = needs;
+    let (format, design_type) = match design.by_admm {
+        true => (2, "AdmmDesign"),
+        false => (1, "Design"),
+    };
     format!(
         r#"{MARK}. To change it, change the problem and export again.
 // Its crate needs, under [dependencies]: recede-solver = ">={VERSION}"
@@ -44,7 +48,7 @@ pub use recede_export::*;
 #[rustfmt::skip]
 #[allow(dead_code, unreachable_pub, unused_imports, clippy::all, clippy::pedantic)]
 mod recede_export {{
-    recede_solver::import_tables!(format = {FORMAT});
+    recede_solver::import_tables!(format = {format});
 
     /// The name of the loop.
     pub const NAME: &str = {name};
@@ -70,7 +74,7 @@ mod recede_export {{
         DESIGN.controller(memory.buffers())
     }}
 
-    static DESIGN: Design<'static, f32, {parts}> = {design};
+    static DESIGN: {design_type}<'static, f32, {parts}> = {design};
 }}
 "#,
         name = quoted(problem.name()),

@@ -105,7 +105,7 @@ impl ProblemBuilder {
             estimator: self.estimator.if_given(|it| it.check(&model, horizon))?,
             blocks: horizon::blocks(&self.control_horizon, &self.blocks, horizon)?,
             cost: self.cost.or_empty(|it| it.check(&model))?,
-            solver: self.solver.or_empty(SolverSpec::check)?,
+            solver: self.solver.or_empty(|it| it.check(!norms.is_empty()))?,
             fallback: (self.fallback).or_empty(|it| it.check(&model, &limits, horizon))?,
             model,
             limits,

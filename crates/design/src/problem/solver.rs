@@ -6,6 +6,8 @@ use super::above_zero;
 use crate::keys::finite;
 use crate::{Result, keys, words};
 
+const TOLERANCE: f64 = 1e-4;
+
 words! {
     /// How ticks are solved.
     pub enum SolverMethod {
@@ -33,8 +35,8 @@ words! {
 keys! {
     /// The solver, which needs no tuning: `[solver]`.
     pub struct SolverSpec {
-        /// Whether active-set steps finish what ADMM began. `false` runs ADMM alone, which can take
-        /// thousands of iterations a tick: set `max_iterations` with it. Default: `true`.
+        /// Whether active-set steps finish what ADMM began. `false` runs ADMM at one step size, which
+        /// can take thousands of iterations a tick: prefer `method = "admm"`. Default: `true`.
         finish: bool,
         /// The most iterations that a tick may take, its fallback included, from 1 to 4,294,967,295.
         /// Default: chosen by the controller.
@@ -45,8 +47,12 @@ keys! {
         /// When ADMM runs ahead of the finish: `"auto"` where set-up expects a gain, `"always"` or
         /// `"never"`. The answer is the same. Default: `"auto"`.
         admm: AdmmUse,
-        /// `"exact"`, or `"textbook"` for the papers' ADMM. Default: `"exact"`.
+        /// `"exact"`, `"admm"`, or `"textbook"` for the papers' ADMM. Default: `"admm"` with norm
+        /// limits, which no other takes, and else `"exact"`.
         method: SolverMethod,
+        /// Under `"admm"`, how near an optimal first input is to the optimum, as a share of its
+        /// range, from 1e-9 to 0.1. Default: 1e-4.
+        tolerance: f64,
         /// The textbook method's step size, from 1e-100 to 1e100. Default: the papers' formula.
         step_size: f64,
         /// Its over-relaxation, above 0 and at most 2. Default: 1.
@@ -59,6 +65,7 @@ keys! {
 #[derive(Clone, Debug)]
 pub(crate) struct SolverSettings {
     pub(crate) method: SolverMethod,
+    pub(crate) tolerance: f64,
     pub(crate) finish: bool,
     pub(crate) admm: AdmmUse,
     /// `None` leaves the choice to the controller.
@@ -69,8 +76,8 @@ pub(crate) struct SolverSettings {
 }
 
 impl SolverSpec {
-    pub(super) fn check(&self) -> Result<SolverSettings> {
-        let method = self.method.value.unwrap_or(SolverMethod::Exact);
+    pub(super) fn check(&self, has_norms: bool) -> Result<SolverSettings> {
+        let method = self.choose_method(has_norms)?;
         self.refuse_keys_of_others(method)?;
         let finish = self.finish.value.unwrap_or(true);
         let admm = self.admm.value.unwrap_or(AdmmUse::Auto);
@@ -81,12 +88,26 @@ impl SolverSpec {
         let way_out = "give the time that a solve may take, in seconds";
         Ok(SolverSettings {
             method,
+            tolerance: self.tolerance.number(is_tolerance)?.unwrap_or(TOLERANCE),
             finish,
             admm,
             textbook: self.textbook()?,
             max_iterations: (self.max_iterations.count(1..=u32::MAX as usize)?).map(|it| it as u32),
             time_budget: self.time_budget.number(|it| above_zero(it, way_out))?,
         })
+    }
+
+    fn choose_method(&self, has_norms: bool) -> Result<SolverMethod> {
+        if !has_norms {
+            return Ok(self.method.value.unwrap_or(SolverMethod::Exact));
+        }
+        let message = "only `method = \"admm\"` takes limits.norms: remove this key, or the norms";
+        if self.method.value.is_some_and(|it| it != SolverMethod::Admm) {
+            return Err(self.method.error(message));
+        }
+        self.admm.forbid(message)?;
+        self.finish.forbid(message)?;
+        Ok(SolverMethod::Admm)
     }
 
     fn refuse_keys_of_others(&self, method: SolverMethod) -> Result<()> {
@@ -98,6 +119,9 @@ impl SolverSpec {
         if method != SolverMethod::Exact {
             self.admm.forbid(only("exact"))?;
             self.finish.forbid(only("exact"))?;
+        }
+        if method != SolverMethod::Admm {
+            self.tolerance.forbid(only("admm"))?;
         }
         if method != SolverMethod::Textbook {
             self.step_size.forbid(only("textbook"))?;
@@ -118,5 +142,14 @@ impl SolverSpec {
                 .map_err(|it| self.relaxation.error(it.to_string()))?;
         }
         Ok(options)
+    }
+}
+
+fn is_tolerance(share: f64) -> Result<(), String> {
+    match share {
+        1e-9..=0.1 => Ok(()),
+        _ => Err(format!(
+            "{share:e} is out of range: give a share of the input's range from 1e-9 to 0.1"
+        )),
     }
 }

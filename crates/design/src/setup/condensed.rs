@@ -14,7 +14,7 @@ use crate::linalg::{CANCELLED, Matrix, joined, row_norms, rows_scaled, triangle}
 pub(super) struct Condensed {
     /// What gives each row a unit diagonal in `G`.
     pub(super) scale: Vec<f64>,
-    /// Whether any input can move the row.
+    /// Whether any input can move the row, or it is a norm's.
     pub(super) reachable: Vec<bool>,
     /// `K`, scaled.
     pub(super) unconstrained: Matrix,
@@ -107,6 +107,16 @@ impl Condensed {
             } else {
                 1.0
             });
+        }
+        // A norm stays one under a scale that its rows share. That of the furthest reach serves.
+        let first = self.scale.len() - stage.rows.len();
+        let (scale, reachable) = (&mut self.scale[first..], &mut self.reachable[first..]);
+        for norm in &stage.norms {
+            let moves = reachable[norm.places()].contains(&true);
+            let leading = norm.places().filter(|&place| reachable[place] == moves);
+            let shared = leading.map(|place| scale[place]).fold(f64::MAX, f64::min);
+            scale[norm.places()].fill(shared);
+            reachable[norm.places()].fill(true);
         }
     }
 }

@@ -1,12 +1,13 @@
 //! All tables of a controller, owned.
 
-use recede_solver::internal::{self, Layout, Method, RegulatorTables};
+use recede_solver::internal::{self, AdmmMethod, Layout, Method, RegulatorTables};
 use recede_solver::{Real, Source};
 
 use super::estimation::EstimationStorage;
 use super::parameters::Parameters;
 use super::rounding::ROUNDINGS;
 use super::{Analysis, Setup};
+use crate::spec::SolverMethod;
 use crate::{Problem, ProblemError};
 
 pub(crate) const CROSS_CHECKS: usize = ROUNDINGS.len();
@@ -47,7 +48,7 @@ impl<T: Real> DesignStorage<T> {
 
 pub(super) struct RegulatorStorage<T> {
     setup: Setup<T>,
-    method: Method,
+    method: Method<T>,
     max_iterations: u32,
     layout: Layout,
     constants: Vec<T>,
@@ -65,12 +66,7 @@ impl<T: Real> RegulatorStorage<T> {
         let dynamics = [&model.a, &model.b, &model.e].map(|it| it.as_slice());
         Ok(Self {
             setup: Setup::new(problem)?,
-            method: match problem.solver.finish
-                && problem.method() != crate::spec::SolverMethod::Admm
-            {
-                true => Method::Exact,
-                false => Method::AdmmAlone,
-            },
+            method: method(problem),
             max_iterations: problem.solver.max_iterations.unwrap_or(u32::MAX),
             constants: rounded(&[
                 &model.state_offset.as_slice()[..layout.state_offset.len()],
@@ -105,6 +101,18 @@ impl<T: Real> RegulatorStorage<T> {
             delay: self.delay,
             delay_dynamics: &self.delay_dynamics,
         }
+    }
+}
+
+pub(super) fn method<T: Real>(problem: &Problem) -> Method<T> {
+    let (settings, tolerance) = (&problem.solver, T::of(problem.solver.tolerance));
+    match settings.method {
+        SolverMethod::Admm if T::COUNTS_DIGITS => {
+            Method::Admm(AdmmMethod::new(tolerance.max(T::ACCURACY)))
+        }
+        SolverMethod::Admm => Method::Admm(AdmmMethod::new(tolerance)),
+        _ if settings.finish => Method::Exact,
+        _ => Method::AdmmAlone,
     }
 }
 

@@ -49,11 +49,21 @@ impl ScaledLimits {
                 continue;
             }
             (limits.lower[index], limits.upper[index]) = (lower, upper);
-            if matches!(row.signal, Signal::State | Signal::Output) {
+            let may_give_way = match row.signal {
+                Signal::Norm => !unscaled.norms()[row.index].is_of_inputs(),
+                signal => matches!(signal, Signal::State | Signal::Output),
+            };
+            if may_give_way {
                 limits.regularization[index] = (sizes[index % rows.len()] * scale).powi(2);
             } else if index < rows.len() && upper > lower {
                 limits.input_range = limits.input_range.min(upper - lower);
             }
+        }
+        let balls = unscaled.norms().iter();
+        for ball in balls.filter(|norm| norm.is_of_inputs() && norm.along().is_none()) {
+            let ranges =
+                (ball.of().iter()).map(|&(_, input)| 2.0 * ball.max() * condensed.scale[input]);
+            limits.input_range = ranges.fold(limits.input_range, f64::min);
         }
         let are_soft = rows
             .iter()

@@ -22,7 +22,7 @@ use recede_solver::Real;
 use recede_solver::internal::Solver;
 
 use crate::linalg::spectral_radius;
-use crate::spec::AdmmUse;
+use crate::spec::{AdmmUse, SolverMethod};
 use crate::{Problem, ProblemError, abridged};
 use admm::Admm;
 use condensed::Condensed;
@@ -80,7 +80,7 @@ impl<T: Real> Setup<T> {
         let stage = Stage::new(problem);
         let limit_storage = LimitStorage::new(problem, &stage);
         let row_limits = RowLimits::new(problem, limit_storage.tables());
-        let stored = stored_stages::<T>(&stage, problem.horizon);
+        let stored = stored_stages::<T>(&stage, problem);
         let terminal = terminal::terminal_cost(problem, &stage)?;
         let laws = riccati::laws(&stage, problem.horizon, |k| stage.cost_at(k), &terminal)
             .map_err(refuse)?;
@@ -112,7 +112,7 @@ impl<T: Real> Setup<T> {
         let cross_checks = seeds
             .map(cross_check)
             .collect::<Result<Vec<_>, ProblemError>>()?;
-        let memory_len = Solver::memory_len(&storage.tables())
+        let memory_len = Solver::memory_len(&storage.tables(), design::method(problem))
             .map_err(|error| ProblemError::new("model", error.to_string()))?;
         let analysis = Analysis {
             rows: condensed.scale.len(),
@@ -137,13 +137,17 @@ impl<T: Real> Setup<T> {
 
 /// For how many stages `G`'s columns are stored. Limits bind mostly early in the horizon, since
 /// the plan steers away from them, so a long horizon keeps the early ones.
-fn stored_stages<T>(stage: &Stage, horizon: usize) -> usize {
+fn stored_stages<T>(stage: &Stage, problem: &Problem) -> usize {
     const ENTRIES: (usize, usize) = (640_000, 8_000_000);
     /// Single precision is for a chip's flash.
     const SINGLE_ENTRIES: usize = 32_768;
+    let (horizon, by_admm) = (problem.horizon, problem.method() == SolverMethod::Admm);
     let (count, rows) = (stage.rows.len(), horizon * stage.rows.len());
     // A sweep costs more the more states there are, so more columns are worth their memory.
     let entries = match size_of::<T>() {
+        // ADMM reads them only while few limits bind.
+        4 if by_admm => SINGLE_ENTRIES / 4,
+        _ if by_admm => ENTRIES.0 / 4,
         4 => SINGLE_ENTRIES,
         _ => (8 * stage.states() * rows).clamp(ENTRIES.0, ENTRIES.1),
     };

@@ -28,7 +28,7 @@ struct Kind<T> {
 impl<T: Real> LimitStorage<T> {
     pub(super) fn new(problem: &Problem, stage: &Stage) -> Self {
         let mut kinds = Signal::ALL.map(|signal| Kind::new(problem.limits(signal)));
-        for row in &stage.rows {
+        for row in stage.rows.iter().filter(|row| row.signal != Signal::Norm) {
             kinds[row.signal as usize].has_row[row.index] = true;
         }
         Self {
@@ -112,6 +112,10 @@ impl<'a> RowLimits<'a> {
 
     pub(super) fn configured(&self, signal: Signal) -> &Limits {
         self.problem.limits(signal)
+    }
+
+    pub(super) fn norms(&self) -> &[crate::Norm] {
+        self.problem.norms()
     }
 
     /// A minimum and a maximum per row, stage after stage.

@@ -4,7 +4,7 @@
 //! stage repeats it.
 
 use recede_solver::Signal;
-use recede_solver::internal::{Row, Sizes};
+use recede_solver::internal::{NormRows, Row, Sizes};
 
 use super::parameters::Parameters;
 use crate::Problem;
@@ -18,8 +18,9 @@ pub(super) struct Stage {
     /// `rows = C state + D input`
     pub(super) c: Matrix,
     pub(super) d: Matrix,
-    /// The inputs, limited or not, then every other limited signal.
+    /// The inputs, limited or not, then every other limited signal, then those of each norm.
     pub(super) rows: Vec<Row>,
+    pub(super) norms: Vec<NormRows<f64>>,
     /// The stage costs `|cost [input; state; local parameters]|²`.
     pub(super) cost: Matrix,
     /// What the local parameters add to the next state, and to the rows.
@@ -77,7 +78,33 @@ impl Stage {
                     index,
                     lead,
                 });
-                entries.push(matrix.row(index));
+                entries.push(matrix.row(index).into_owned());
+            }
+        }
+        let state = widened(Matrix::identity(plant, plant).insert_columns(0, inputs, 0.0));
+        let mut norms = Vec::new();
+        for (index, norm) in problem.norms().iter().enumerate() {
+            let (signal, lead) = (Signal::Norm, norm.first_stage());
+            norms.push(NormRows {
+                first: rows.len(),
+                count: norm.of().len(),
+                has_slope: norm.along().is_some(),
+                is_of_inputs: norm.is_of_inputs(),
+                max: norm.max(),
+            });
+            let factors = norm.of().iter().map(|_| 1.0).chain([norm.slope()]);
+            for ((kind, member), factor) in norm.members().zip(factors) {
+                let matrix = match kind {
+                    Signal::Input => &input,
+                    Signal::State => [&state, &next_state][lead],
+                    _ => [&output, &next_output][lead],
+                };
+                rows.push(Row {
+                    signal,
+                    index,
+                    lead,
+                });
+                entries.push(matrix.row(member) * factor);
             }
         }
         let signals = Matrix::from_rows(&entries);
@@ -97,6 +124,7 @@ impl Stage {
             c: signals.columns(inputs, states).into(),
             d: signals.columns(0, inputs).into(),
             rows,
+            norms,
             cost: stacked(&terms.each_ref()),
             state_affine: next.columns(both, locals).into(),
             row_affine: signals.columns(both, locals).into(),

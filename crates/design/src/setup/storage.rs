@@ -3,7 +3,8 @@
 use aligned_vec::{AVec, ConstAlign};
 use recede_solver::Real;
 use recede_solver::internal::{
-    AdmmTables, AffineTerms, Dynamics, Gains, ParameterIndex, Penalty, Sizes, Tables, Unreachable,
+    AdmmTables, AffineTerms, Dynamics, Gains, NormRows, ParameterIndex, Penalty, Sizes, Tables,
+    Unreachable,
 };
 
 use super::admm::Admm;
@@ -32,6 +33,7 @@ pub(crate) struct Storage<T> {
     penalties: Vec<[Penalty<T>; 2]>,
     unreachable: Vec<Unreachable<T>>,
     input_range: T,
+    norms: Vec<NormRows<T>>,
 }
 
 impl<T: Real> Storage<T> {
@@ -89,6 +91,13 @@ impl<T: Real> Storage<T> {
                 })
                 .collect(),
             input_range: T::of(limits.input_range),
+            norms: Vec::from_iter(stage.norms.iter().map(|it| NormRows {
+                first: it.first,
+                count: it.count,
+                has_slope: it.has_slope,
+                is_of_inputs: it.is_of_inputs,
+                max: T::of(it.max),
+            })),
         }
     }
 
@@ -133,6 +142,7 @@ impl<T: Real> Storage<T> {
             penalties: &self.penalties,
             unreachable: &self.unreachable,
             input_range: self.input_range,
+            norms: &self.norms,
         }
     }
 

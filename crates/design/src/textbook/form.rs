@@ -176,6 +176,7 @@ fn beyond_the_form(problem: &Problem) -> Option<&'static str> {
             !problem.has_plain_limits(),
             "soft limits or limits by stage",
         ),
+        (!problem.norms().is_empty(), "norm limits"),
         (problem.reference_preview() > 0, "a preview"),
         (!problem.blocks().is_empty(), "a control horizon or blocks"),
         (problem.estimator().is_some(), "an estimator"),

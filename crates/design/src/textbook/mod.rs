@@ -43,6 +43,9 @@ impl Textbook {
     pub fn new(problem: &Problem) -> Result<(Self, HeapKernel), ProblemError> {
         let mut exact = problem.clone();
         exact.solver.finish = true;
+        if exact.norms().is_empty() {
+            exact.solver.method = crate::spec::SolverMethod::Exact;
+        }
         let (kernel, limits) = (HeapKernel::new(&exact)?, problem.limits(Signal::Input));
         let ranges = limits.max().iter().zip(limits.min());
         let textbook = Self {

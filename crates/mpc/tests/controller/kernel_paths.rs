@@ -28,7 +28,7 @@ fn replay<T: Real>(name: &str, tolerance: f64, change: impl Fn(&mut Tables<T>)) 
     let setup = DesignStorage::<T>::new(config.problem()).unwrap();
     let mut tables = setup.design().regulator.solver;
     change(&mut tables);
-    let mut memory = vec![T::zero(); Solver::memory_len(&tables).unwrap()];
+    let mut memory = vec![T::zero(); Solver::memory_len(&tables, Method::Exact).unwrap()];
     let mut solver = Solver::new(tables, Method::Exact, &mut memory).unwrap();
     let limits = config.limits(Signal::Input);
     let numbers =

@@ -1,6 +1,7 @@
 //! The formats in which exported modules hold their tables.
 
 pub mod v1;
+pub mod v2;
 
 /// Imports the types that a module's tables are written in.
 ///
@@ -11,6 +12,9 @@ pub mod v1;
 macro_rules! import_tables {
     (format = 1) => {
         use $crate::internal::format::v1::*;
+    };
+    (format = 2) => {
+        use $crate::internal::format::v2::*;
     };
     (format = $newer:literal) => {
         ::core::compile_error!(::core::concat!(

@@ -9,11 +9,10 @@ use core::ops::Range;
 
 use crate::linalg::Real;
 pub use crate::messages::{Signal, Source};
-pub use crate::method::Method;
 pub use crate::ocp::{ParameterIndex as Track, Penalty, Unreachable};
 use crate::tick::Buffers;
 pub use crate::tick::{Limited, Row};
-use crate::{Controller, SetupError, ocp, tick};
+use crate::{Controller, SetupError, method, ocp, tick};
 
 impl<'a, T: Real, const W: usize, const E: usize> Design<'a, T, W, E> {
     /// A controller that has seen no tick.
@@ -26,7 +25,7 @@ impl<'a, T: Real, const W: usize, const E: usize> Design<'a, T, W, E> {
 }
 
 /// From a type of this format to the kernel's.
-trait Lend<Kernel> {
+pub(super) trait Lend<Kernel> {
     fn lend(&self) -> Kernel;
 }
 
@@ -39,6 +38,21 @@ impl<K, F: Lend<K>> Lend<Option<K>> for Option<F> {
 impl<K, F: Lend<K>, const N: usize> Lend<[K; N]> for [F; N] {
     fn lend(&self) -> [K; N] {
         self.each_ref().map(F::lend)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    Exact,
+    AdmmAlone,
+}
+
+impl<T> Lend<method::Method<T>> for Method {
+    fn lend(&self) -> method::Method<T> {
+        match self {
+            Self::Exact => method::Method::Exact,
+            Self::AdmmAlone => method::Method::AdmmAlone,
+        }
     }
 }
 
@@ -75,8 +89,9 @@ frozen! {
         lent estimation as estimation: [Option<EstimationTables<'a, T, W>>; E]
     }
     RegulatorTables ['a, T: Copy, const W: usize] ['a, T, W] as tick::RegulatorTables {
-        method: Method, max_iterations: u32, constants: &'a [T], resting_input: &'a [T],
+        max_iterations: u32, constants: &'a [T], resting_input: &'a [T],
         chain: &'a [Source], safe_input: &'a [T], delay: usize, delay_dynamics: &'a [T]; ;
+        lent method as method: Method,
         lent solver as solver: Tables<'a, T>,
         lent witnesses as cross_checks: [Option<Tables<'a, T>>; W],
         lent layout as layout: Layout,
@@ -105,7 +120,8 @@ frozen! {
         lent dynamics as dynamics: Dynamics<'a, T>,
         lent drift as affine: Drift<'a, T>,
         lent gains as gains: Gains<'a, T>,
-        lent admm as admm: AdmmTables<'a, T>
+        lent admm as admm: AdmmTables<'a, T>;
+        norms = &[]
     }
     Sizes [] [] as ocp::Sizes {
         stages: usize, states: usize, inputs: usize, rows_per_stage: usize, references: usize; ;

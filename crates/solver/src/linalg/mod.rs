@@ -15,8 +15,8 @@ mod tests;
 pub(crate) use arena::Arena;
 pub(crate) use pack::Lanes;
 pub(crate) use products::{
-    add_product, add_scaled, multiply_add, products, squared_norm, subtract_columns,
-    subtract_outer, there_and_back,
+    add_product, add_scaled, dot, multiply_add, products, sparse_products, squared_norm,
+    subtract_columns, subtract_outer, there_and_back,
 };
 pub(crate) use pulp::{Arch, Simd};
 pub(crate) use real::magnitude;

@@ -375,3 +375,45 @@ pub(crate) fn multiply_add<T: Real, S: Simd>(
         *out = T::fused(simd, T::times(simd, left, right), weight, base);
     }
 }
+
+/// Matrices of `height` rows, with vectors that are zero in many places.
+struct Sparse<'a, T> {
+    height: usize,
+    parts: [(&'a [T], &'a [T]); 2],
+}
+
+impl<T: Real> Terms<T> for Sparse<'_, T> {
+    #[inline(always)]
+    fn add_to<S: Simd, const N: usize>(&self, simd: S, start: usize, sums: &mut [T::Pack<S>; N]) {
+        let stride = self.height / lanes::<T, S>();
+        for (matrix, weights) in self.parts {
+            let matrix = T::packs::<S>(matrix);
+            for (column, &weight) in weights.iter().enumerate() {
+                if weight != T::zero() {
+                    add_block(simd, &matrix[column * stride + start..], weight, sums);
+                }
+            }
+        }
+    }
+}
+
+/// As [`products`], for the leading rows of matrices that are `height` high. Zeros cost no product.
+#[inline(always)]
+pub(crate) fn sparse_products<T: Real, S: Simd>(
+    simd: S,
+    out: &mut [T],
+    height: usize,
+    parts: [(&[T], &[T]); 2],
+) {
+    sum_in_blocks::<T, S, true>(simd, out, None, Sparse { height, parts });
+}
+
+/// `left' right`
+#[inline(always)]
+pub(crate) fn dot<T: Real, S: Simd>(simd: S, left: &[T], right: &[T]) -> T {
+    let mut sum = T::splat(simd, T::zero());
+    for (&left, &right) in zip(T::packs::<S>(left), T::packs::<S>(right)) {
+        sum = T::fused(simd, left, right, sum);
+    }
+    T::total(simd, sum)
+}

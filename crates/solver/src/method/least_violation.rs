@@ -8,7 +8,7 @@ use core::mem;
 
 use super::active_set::{ActiveSet, Search};
 use super::budget::{Budget, Meter};
-use super::{Solver, rebuild};
+use super::{Method, Solver, rebuild};
 use crate::linalg::{Real, Simd, dispatch};
 use crate::ocp::{Tables, violation_size};
 use crate::verify::{Step, Verdict};
@@ -46,6 +46,9 @@ impl<T: Real> Solver<'_, T> {
     }
 
     fn soft_rows_press(&self) -> bool {
+        if self.adaptive.is_some() {
+            return (self.admm.multipliers()).any(|(row, _)| self.tables.is_soft(row));
+        }
         let mut members = self.relaxed_start.members.iter::<T>();
         self.qp.bounds.any_violated() || members.any(|(row, _)| self.tables.is_soft(row))
     }
@@ -91,6 +94,10 @@ impl<T: Real> Solver<'_, T> {
 
     #[inline(never)]
     fn solve_relaxed(&mut self, rhs: &[T], budget: &mut dyn Budget) -> Step {
+        if let Method::Admm(method) = self.method {
+            dispatch!(self.arch, rebuild(self, rhs))?;
+            return (method.solve)(self, rhs, budget, true);
+        }
         dispatch!(self.arch, solve_and_correct(self, rhs, budget))
     }
 
@@ -98,12 +105,19 @@ impl<T: Real> Solver<'_, T> {
     /// violation is unique in every row, though its plan is not.
     fn breaks_more(&self, rows: &[T], others: Option<&[T]>) -> bool {
         let [lower, upper] = self.qp.bounds.stated();
+        let is_worse = |row: usize, size: Option<T>, violation: &dyn Fn(&[T]) -> T| {
+            let least = others.map_or(T::zero(), violation);
+            violation(rows) > least + T::of(HARM) * (least + size.unwrap_or(self.tables.scale[row]))
+        };
+        let mut cones = self.tables.cones();
         relaxed_rows(&self.tables).any(|row| {
             let (lower, upper) = (lower[row], upper[row]);
             let violation = |rows: &[T]| (rows[row] - rows[row].max(lower).min(upper)).abs();
-            let size = violation_size(lower, upper).unwrap_or(self.tables.scale[row]);
-            let least = others.map_or(T::zero(), violation);
-            violation(rows) > least + T::of(HARM) * (least + size)
+            is_worse(row, violation_size(lower, upper), &violation)
+        }) || cones.any(|cone| {
+            let size = violation_size(T::neg_infinity(), cone.max);
+            self.tables.regularization[cone.first] > T::zero()
+                && is_worse(cone.first, size, &|rows| cone.excess(rows).max(T::zero()))
         })
     }
 }

@@ -3,6 +3,7 @@
 mod active_set;
 mod admm;
 mod budget;
+mod by_admm;
 mod course;
 mod least_violation;
 
@@ -10,22 +11,25 @@ use core::{fmt, mem};
 
 pub use admm::RELAXATION;
 pub use budget::{Budget, IterationLimit};
+pub use by_admm::AdmmMethod;
 
 use crate::linalg::{Arch, Arena, Real, Simd, dispatch};
 use crate::messages::{Algorithm, Convergence};
-use crate::ocp::{Qp, Tables};
+use crate::ocp::{NormRows, Qp, Tables};
 use crate::verify::{Step, Verdict, Verifier};
 use active_set::{ActiveSet, Search, WarmStart};
-use admm::Admm;
+use admm::{Adaptive, Admm};
 use budget::Meter;
 
 /// How a tick ends.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Method {
+#[derive(Clone, Copy, Debug)]
+pub enum Method<T> {
     /// With active-set steps, at the exact optimum.
     Exact,
-    /// With ADMM, however long it takes.
+    /// With ADMM at one step size, however long it takes.
     AdmmAlone,
+    /// With ADMM at a step size per row, within a tolerance. It alone takes norm limits.
+    Admm(AdmmMethod<T>),
 }
 
 /// Why a controller could not be set up. An exported module gives none unless it was edited.
@@ -52,12 +56,14 @@ impl core::error::Error for SetupError {}
 /// Solves one problem for one right-hand side after another.
 pub struct Solver<'a, T> {
     tables: Tables<'a, T>,
-    method: Method,
+    method: Method<T>,
     arch: Arch,
     qp: Qp<'a, T>,
     verifier: Verifier<'a, T>,
     active_set: ActiveSet<'a, T>,
     admm: Admm<'a, T>,
+    /// The memory of [`Method::Admm`].
+    adaptive: Option<Adaptive<'a, T>>,
     /// The rows of the last solve that succeeded.
     plan: &'a mut [T],
     warm_start: WarmStart<'a>,
@@ -72,19 +78,19 @@ pub struct Solver<'a, T> {
 
 impl<'a, T: Real> Solver<'a, T> {
     /// How much memory [`Solver::new`] needs.
-    pub fn memory_len(tables: &Tables<'a, T>) -> Result<usize, SetupError> {
+    pub fn memory_len(tables: &Tables<'a, T>, method: Method<T>) -> Result<usize, SetupError> {
         let mut arena = Arena::new(&mut []);
-        Self::lay_out(*tables, Method::Exact, &mut arena)?;
+        Self::lay_out(*tables, method, &mut arena)?;
         Ok(arena.wanted())
     }
 
     /// A cold solver that works in `memory`, with the widest SIMD unit of this processor.
     pub fn new(
         tables: Tables<'a, T>,
-        method: Method,
+        method: Method<T>,
         memory: &'a mut [T],
     ) -> Result<Self, SetupError> {
-        if memory.len() < Self::memory_len(&tables)? {
+        if memory.len() < Self::memory_len(&tables, method)? {
             return Err(SetupError::Memory);
         }
         Self::lay_out(tables, method, &mut Arena::new(memory))
@@ -92,10 +98,14 @@ impl<'a, T: Real> Solver<'a, T> {
 
     pub(crate) fn lay_out(
         tables: Tables<'a, T>,
-        method: Method,
+        method: Method<T>,
         arena: &mut Arena<'a, T>,
     ) -> Result<Self, SetupError> {
-        if !tables.is_consistent() {
+        let tolerance = match method {
+            Method::Admm(it) => Some(it.tolerance),
+            _ => None,
+        };
+        if !tables.is_consistent() || tolerance.is_none() && !tables.norms.is_empty() {
             return Err(SetupError::Tables);
         }
         let arch = Arch::new();
@@ -104,7 +114,8 @@ impl<'a, T: Real> Solver<'a, T> {
             method,
             arch,
             qp: Qp::new(arch, &tables, arena),
-            active_set: ActiveSet::new(&tables, arena),
+            active_set: ActiveSet::new(&tables, tolerance.map_or(tables.capacity(), |_| 0), arena),
+            adaptive: tolerance.map(|it| Adaptive::new(arch, &tables, it, arena)),
             admm: Admm::new(arch, tables.sizes, arena),
             verifier: Verifier::new(arch, &tables, arena),
             plan: arena.reals(tables.sizes.rows()),
@@ -121,6 +132,7 @@ impl<'a, T: Real> Solver<'a, T> {
         self.warm_start.clear();
         self.relaxed_start.clear();
         self.active_set.reset();
+        self.adaptive.iter_mut().for_each(Adaptive::forget);
         self.admm.course.begin();
         self.qp.bounds.unmark_all();
         (self.admm.is_warm, self.keeps_iterate, self.steps_are_due) = (false, false, false);
@@ -176,7 +188,8 @@ impl<'a, T: Real> Solver<'a, T> {
 
     /// After a solve that failed: the first inputs of ADMM's iterate, if there is one.
     pub(crate) fn best_iterate(&self) -> Option<impl Iterator<Item = T>> {
-        (self.admm.is_warm).then(|| inputs(&self.tables, self.admm.projection, 0))
+        let is_refuted = self.adaptive.as_ref().is_some_and(|it| it.is_refuted);
+        (self.admm.is_warm && !is_refuted).then(|| inputs(&self.tables, self.admm.projection, 0))
     }
 
     /// The inputs at `stage` in the plan of the last solve that succeeded.
@@ -206,6 +219,19 @@ impl<'a, T: Real> Solver<'a, T> {
     /// unit. Positive above a maximum, negative below a minimum. Empty without soft rows.
     pub fn excess(&self) -> &[T] {
         &self.active_set.excess[..self.tables.penalties.len()]
+    }
+
+    /// The norm limits of a stage.
+    pub(crate) fn norms(&self) -> &[NormRows<T>] {
+        self.tables.norms
+    }
+
+    /// The share of its range within which an optimal first input lies.
+    pub(crate) fn accuracy(&self) -> T {
+        match self.method {
+            Method::Admm(method) => method.tolerance,
+            _ => T::ACCURACY,
+        }
     }
 
     /// ADMM iterations and active-set steps since the tick began.
@@ -244,8 +270,9 @@ fn solve_hard<T: Real, S: Simd>(
     if T::COUNTS_DIGITS {
         verifier.rounding.take(rhs);
     }
-    let uses_iterate = solver.method == Method::AdmmAlone || solver.keeps_iterate;
-    if !mem::take(&mut admm.is_warm) && uses_iterate {
+    let uses_iterate = matches!(solver.method, Method::AdmmAlone) || solver.keeps_iterate;
+    let was_warm = mem::take(&mut admm.is_warm);
+    if !was_warm && uses_iterate {
         admm.start_at(&qp.bounds.applied_to(tables), qp.unconstrained);
     }
     let (problem, mut meter) = (
@@ -263,6 +290,7 @@ fn solve_hard<T: Real, S: Simd>(
             active_set.violated_start.clear();
         }
         solver.warm_start.clear();
+        solver.adaptive.iter_mut().for_each(Adaptive::forget);
         mem::swap(&mut solver.plan, &mut qp.unconstrained);
         return Ok(());
     }
@@ -277,6 +305,11 @@ fn solve_hard<T: Real, S: Simd>(
             admm.course.finish(residuals.unwrap_or([T::nan(); 2]));
             admm.is_warm = outcome.is_err() && (admm.is_warm || solver.keeps_iterate);
             outcome?;
+        }
+        Method::Admm(method) => {
+            admm.course.set(Algorithm::Admm, [T::nan(); 2]);
+            admm.is_warm = was_warm;
+            return (method.solve)(solver, rhs, budget, false);
         }
         Method::AdmmAlone => {
             admm.course.set(Algorithm::Admm, [T::nan(); 2]);

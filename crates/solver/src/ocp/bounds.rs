@@ -77,6 +77,15 @@ impl<'a, T: Real> Bounds<'a, T> {
         }
     }
 
+    /// Gives the limits away until [`Bounds::restore_stated`]. No row may be marked as violated.
+    pub(crate) fn take_stated(&mut self) -> [&'a mut [T]; 2] {
+        core::mem::take(&mut self.working)
+    }
+
+    pub(crate) fn restore_stated(&mut self, limits: [&'a mut [T]; 2]) {
+        self.working = limits;
+    }
+
     /// The limits of the unreachable row that is `index`th in the tables.
     #[inline(always)]
     pub(crate) fn direct(&self, index: usize) -> [T; 2] {

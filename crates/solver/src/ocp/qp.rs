@@ -53,6 +53,11 @@ impl<'a, T: Real> Qp<'a, T> {
         let base = Some(&*self.parameter_part);
         add_product(simd, self.unconstrained, base, (by_state, height), state);
         let worst = most_violated(simd, self.unconstrained, self.bounds.stated(), T::zero());
-        Some(worst.ok()?.is_none())
+        Some(worst.ok()?.is_none() && (tables.norms.is_empty() || self.keeps_norms(tables)))
+    }
+
+    #[inline(never)]
+    fn keeps_norms(&self, tables: &Tables<'_, T>) -> bool {
+        (tables.cones()).all(|cone| cone.excess(self.unconstrained) <= T::zero())
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! Matrices are stored by columns, each padded with zeros to `Precision::padded` entries.
 
-use super::{AffineTerms, Penalty, Unreachable};
+use super::{AffineTerms, NormRows, Penalty, Unreachable};
 use crate::linalg::Real;
 
 /// The sizes of a problem.
@@ -117,6 +117,9 @@ pub struct Tables<'a, T> {
     pub unreachable: &'a [Unreachable<T>],
     /// The narrowest scaled range of a first input or of its rate. Infinite if none has a range.
     pub input_range: T,
+    /// The norm limits of a stage, in the order of their rows, which are its last. Those rows are
+    /// open in `lower` and `upper`, and each has its norm's penalty and regularization.
+    pub norms: &'a [NormRows<T>],
 }
 
 impl<T: Real> Tables<'_, T> {
@@ -164,6 +167,14 @@ impl<T: Real> Tables<'_, T> {
         self.penalties.get(row).is_some_and(|[it, _]| it.is_soft())
     }
 
+    /// A soft row's penalty, or a `share` of that in the least-violation problem.
+    pub(crate) fn penalty(&self, row: usize, share: Option<T>) -> Penalty<T> {
+        let [whole, cut] = self.penalties[row];
+        share.map_or(whole, |share| {
+            Penalty::new(cut.multiplier_bound() * share, cut.regularization() / share)
+        })
+    }
+
     /// The limit of `row` on the side that has the sign of `side`.
     #[inline(always)]
     pub(crate) fn bound(&self, row: usize, side: T) -> T {
@@ -208,6 +219,7 @@ impl<T: Real> Tables<'_, T> {
                 .all(|index| index.last < references)
             && (self.blocked.is_empty() || (self.blocked.len() == stages && states > inputs))
             && (self.penalties.is_empty() || self.penalties.len() == rows)
+            && (self.norms.iter()).all(|it| it.count > 0 && it.places().end <= rows_per_stage)
             && gains_fit(&self.gains)
             && gains_fit(&self.admm.gains)
             && fits(self.unconstrained_map, rows, states + references)

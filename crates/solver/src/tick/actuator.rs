@@ -58,9 +58,9 @@ impl<T: Real> Actuator<T> {
 
     /// Whether two inputs agree as closely as an optimum must: by a share of the range, or else
     /// of their size, or else of 1.
-    pub(super) fn is_same(&self, input: T, other: T) -> bool {
+    pub(super) fn is_same(&self, input: T, other: T, accuracy: T) -> bool {
         let range = Some(self.max - self.min).filter(|range| range.is_normal());
-        (input - other).abs() <= T::ACCURACY * range.unwrap_or(input.abs().max(T::one()))
+        (input - other).abs() <= accuracy * range.unwrap_or(input.abs().max(T::one()))
     }
 
     /// The previous input nearest to `previous` from which both limits can hold.

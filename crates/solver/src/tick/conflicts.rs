@@ -2,7 +2,10 @@
 
 use super::limits::LimitsInForce;
 use crate::linalg::Real;
-use crate::messages::{Conflict, Side, Violation};
+use crate::messages::{Conflict, Side, Signal, Violation};
+use crate::ocp::NormRows;
+
+type AllLimits<'s, 'a, T> = (&'s LimitsInForce<'a, T>, &'s [NormRows<T>]);
 
 /// The first `len` entries of some room.
 pub(super) struct List<'a, E> {
@@ -39,7 +42,7 @@ impl<'a, E> List<'a, E> {
 impl<T: Real> List<'_, Conflict<T>> {
     /// Takes the solver's weight for each row.
     #[inline(never)]
-    pub(super) fn read(&mut self, limits: &LimitsInForce<'_, T>, weights: &[T]) {
+    pub(super) fn read(&mut self, limits: AllLimits<'_, '_, T>, weights: &[T]) {
         self.set(named(limits, weights));
     }
 }
@@ -47,7 +50,7 @@ impl<T: Real> List<'_, Conflict<T>> {
 impl<T: Real> List<'_, Violation<T>> {
     /// Takes the solver's excess for each row.
     #[inline(never)]
-    pub(super) fn read(&mut self, limits: &LimitsInForce<'_, T>, excess: &[T]) {
+    pub(super) fn read(&mut self, limits: AllLimits<'_, '_, T>, excess: &[T]) {
         self.set(named(limits, excess).map(|it| Violation {
             signal: it.signal,
             index: it.index,
@@ -61,7 +64,7 @@ impl<T: Real> List<'_, Violation<T>> {
 
 /// By stage, the limit of each row whose value is not zero, on the side that has its sign.
 fn named<T: Real>(
-    limits: &LimitsInForce<'_, T>,
+    (limits, norms): AllLimits<'_, '_, T>,
     values: &[T],
 ) -> impl Iterator<Item = Conflict<T>> {
     let rows = limits.tables.rows;
@@ -84,7 +87,10 @@ fn named<T: Real>(
                         index: row.index,
                         stage: stage + lead,
                         side,
-                        limit: limits[side as usize],
+                        limit: match row.signal {
+                            Signal::Norm => norms[row.index].max,
+                            _ => limits[side as usize],
+                        },
                         weight: value.abs(),
                     }
                 })

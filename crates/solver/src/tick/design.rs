@@ -24,7 +24,7 @@ pub struct RegulatorTables<'a, T, const W: usize> {
     /// The same problem, rounded in other ways. Most need none.
     pub cross_checks: [Option<Tables<'a, T>>; W],
     /// How a solve ends.
-    pub method: Method,
+    pub method: Method<T>,
     /// The most iterations of a tick.
     pub max_iterations: u32,
     /// Where the parts of `b` are.

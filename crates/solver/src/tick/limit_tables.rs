@@ -58,7 +58,12 @@ impl<T: Real> LimitTables<'_, T> {
     /// each stage.
     pub fn fill(&self, sent: &SentLimits<T>, values: &mut [[T; 2]]) -> Result<(), Crossing<T>> {
         for (place, row) in self.rows.iter().enumerate() {
-            let configured = &self.configured[row.signal as usize];
+            let Some(configured) = self.configured.get(row.signal as usize) else {
+                // A norm limits its rows together, and none of them alone.
+                let own = values.iter_mut().skip(place).step_by(self.rows.len());
+                own.for_each(|limits| *limits = open());
+                continue;
+            };
             let plain = configured.plain[row.index];
             let mut in_block = open();
             for (stage, &blocked) in self.blocked.iter().enumerate() {

@@ -60,9 +60,13 @@ impl<'a, T: Real, const W: usize> Regulator<'a, T, W> {
     ) -> Result<Self, SetupError> {
         let sizes = tables.solver.sizes;
         let solver = Solver::lay_out(tables.solver, tables.method, arena)?;
+        let method = match tables.method {
+            Method::AdmmAlone => Method::Exact,
+            method => method,
+        };
         let mut cross_checks = [const { None }; W];
         for (cross_check, &tables) in zip(&mut cross_checks, tables.cross_checks.iter().flatten()) {
-            *cross_check = Some(Solver::lay_out(tables, Method::Exact, arena)?);
+            *cross_check = Some(Solver::lay_out(tables, method, arena)?);
         }
         Ok(Self {
             solver,
@@ -195,7 +199,8 @@ impl<'a, T: Real, const W: usize> Regulator<'a, T, W> {
                 _ => Status::Optimal,
             },
             Verdict::Infeasible => {
-                self.conflicts.read(&self.limits, self.solver.certificate());
+                let limits = (&self.limits, self.solver.norms());
+                self.conflicts.read(limits, self.solver.certificate());
                 Status::Infeasible
             }
             Verdict::Deadline => Status::Deadline,
@@ -214,7 +219,7 @@ impl<'a, T: Real, const W: usize> Regulator<'a, T, W> {
             match verdict {
                 Verdict::Optimal
                     if pairs.all(|((other, &own), ranges)| {
-                        Actuator::new(ranges).is_same(own, other)
+                        Actuator::new(ranges).is_same(own, other, self.solver.accuracy())
                     }) => {}
                 Verdict::Deadline => return Status::Deadline,
                 _ => return Status::Inaccurate,
@@ -228,7 +233,8 @@ impl<'a, T: Real, const W: usize> Regulator<'a, T, W> {
     fn apply(&mut self, source: Source) {
         let excess = self.solver.excess();
         if !excess.is_empty() && matches!(source, Source::Solver | Source::LeastViolation) {
-            self.violations.read(&self.limits, excess);
+            self.violations
+                .read((&self.limits, self.solver.norms()), excess);
         }
         let wanted = zip(&*self.wanted, &*self.limits.actuators);
         for (input, (&wanted, ranges)) in zip(&mut *self.input, wanted) {

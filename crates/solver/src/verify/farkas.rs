@@ -8,12 +8,14 @@
 use core::iter::zip;
 use core::mem;
 
+use super::norms;
 use crate::linalg::{Arch, Arena, Real, Simd, dispatch, magnitude, products};
 use crate::ocp::{Sizes, Tables};
 
 pub(crate) struct Farkas<'a, T> {
     arch: Arch,
-    /// Per row: the weight per unit of the unscaled signal, positive for an upper limit.
+    /// Per row: the weight per unit of the unscaled signal, positive for an upper limit. That of a
+    /// norm is on its first row.
     pub(crate) weights: &'a mut [T],
     costate: &'a mut [T],
     earlier: &'a mut [T],
@@ -79,9 +81,12 @@ impl<'a, T: Real> Farkas<'a, T> {
         for Term { row, weight, bound } in ray {
             let is_decision =
                 row % rows_per_stage < inputs && !tables.is_blocked(row / rows_per_stage);
-            if !is_decision && weight.abs() > negligible && bound.is_finite() {
+            let is_of_norm = row % rows_per_stage >= tables.box_rows();
+            if !is_decision && weight.abs() > negligible && (is_of_norm || bound.is_finite()) {
                 self.weights[row] = weight * tables.scale[row];
-                balance.add(-weight * bound);
+                if !is_of_norm {
+                    balance.add(-weight * bound);
+                }
                 // Rows that cancel each other leave their rounding in the constant.
                 balance.terms += weight.abs() * state_terms(tables, state, row);
                 stages = stages.max(row / rows_per_stage + 1);
@@ -136,6 +141,9 @@ fn cancel_inputs<T: Real, S: Simd>(
     let (state, parameters) = state.split_at(states);
     for stage in (0..stages).rev() {
         let first = stage * rows_per_stage;
+        if !tables.norms.is_empty() {
+            norms::support(tables, &mut certificate.weights[first..]);
+        }
         let (weights, later) = (
             &certificate.weights[first..][..rows_per_stage],
             &costate[..states],
@@ -149,6 +157,13 @@ fn cancel_inputs<T: Real, S: Simd>(
         let affine = tables.affine.terms(parameters, stage, [later, weights]);
         affine.for_each(|term| balance.add(term));
         mem::swap(&mut costate, &mut earlier);
+        if !tables.norms.is_empty() {
+            let weights = &mut certificate.weights[first..];
+            if !tables.is_blocked(stage) {
+                norms::cancel_inputs(tables, first, weights, certificate.gradient);
+            }
+            norms::condense(tables, weights, |term| balance.add(term));
+        }
         if tables.is_blocked(stage) {
             // This input is the remembered one, so its term falls to the block's first.
             zip(

@@ -2,13 +2,16 @@
 //! its multipliers or a ray, and know nothing of the method that made those.
 
 mod farkas;
+mod fixed_point;
 pub(crate) mod kkt;
+mod norms;
 mod rounding;
 mod verdict;
 
 use core::iter::once;
 
 pub(crate) use farkas::{Farkas, Term, state_terms};
+pub(crate) use fixed_point::FixedPoint;
 pub(crate) use rounding::{Rounding, allowed_error, waivable_violation};
 pub(crate) use verdict::Step;
 pub use verdict::Verdict;

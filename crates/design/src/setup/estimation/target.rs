@@ -1,20 +1,23 @@
 //! The tables of the steady-state target.
 
-use recede_solver::Signal;
 use recede_solver::internal::Limited;
+use recede_solver::{Measurement, Signal};
 
 use crate::linalg::{
     Matrix, RANK_TOLERANCE, cholesky, clean_product, columns_scaled, joined, rows_scaled, stacked,
 };
 use crate::setup::parameters::Parameters;
 use crate::setup::steady_state::{Balance, by_effect, steady_state};
-use crate::spec::{CostSpec, LimitsSpec, ModelSpec, Numbers};
-use crate::{Problem, ProblemError};
+use crate::spec::{CostSpec, LimitsSpec, ModelSpec, NormSpec, Numbers, SolverSpec};
+use crate::{Norm, Problem, ProblemError};
 
 /// How much further an idle step goes than a useful one of the same cost.
 const IDLE_REACH: f64 = 1e3;
 /// Beside the input weight, the square root of the weight that decides among equal steady states.
 const TIE_BREAK: f64 = 1e-3;
+
+/// A target's error adds to that of every tick, so it is found more nearly.
+const TARGET_TOLERANCE: f64 = 1e-6;
 
 /// A target is the states, the inputs and the outputs of a plant at rest.
 pub(crate) struct TargetDesign {
@@ -27,6 +30,8 @@ pub(crate) struct TargetDesign {
     pub(crate) useful_steps: usize,
     /// The entries of a target that have a limit or can be sent one, and that a step moves.
     pub(crate) limited: Vec<Limited<f64>>,
+    /// The norms of which a step moves some member, in terms of those entries.
+    norms: Vec<NormSpec>,
 }
 
 impl TargetDesign {
@@ -75,15 +80,28 @@ impl TargetDesign {
                 count: limits.min().len(),
                 configured: [limits.min()[index], limits.max()[index]],
             });
-        let counts = |it: &Limited<f64>| {
-            (it.signal == Signal::Input || problem.limits(it.signal).is_limited(it.index))
-                && steps.row(it.entry).iter().any(|&step| step != 0.0)
+        let mut limited: Vec<_> = limited.collect();
+        let moves = |it: &Limited<f64>| steps.row(it.entry).iter().any(|&step| step != 0.0);
+        let is_in = |norm: &Norm, it: &Limited<f64>| {
+            norm.members().any(|member| member == (it.signal, it.index))
         };
+        let norms = problem.norms().iter();
+        let norms = Vec::from_iter(
+            norms.filter(|norm| limited.iter().any(|it| is_in(norm, it) && moves(it))),
+        );
+        let has_box = |it: &Limited<f64>| {
+            it.signal == Signal::Input || problem.limits(it.signal).is_limited(it.index)
+        };
+        limited.retain(|it| has_box(it) && moves(it) || norms.iter().any(|norm| is_in(norm, it)));
         Self {
             // At rest the next disturbance is the present one, and has no effect of its own.
             unlimited: unlimited.remove_columns(outputs + disturbances, disturbances),
             useful_steps: useful.ncols(),
-            limited: limited.filter(counts).collect(),
+            norms: norms
+                .iter()
+                .map(|norm| of_entries(norm, &limited))
+                .collect(),
+            limited,
             steps,
         }
     }
@@ -100,11 +118,21 @@ impl TargetDesign {
             numbers(Matrix::identity(rows, rows)),
             numbers(Matrix::zeros(rows, steps)),
         )
-        .d(numbers(self.steps.select_rows(&entries)));
+        .d(numbers(self.steps.select_rows(&entries)))
+        .outputs((0..rows).map(entry_name));
         // Each search is sent its limits. This one only gives every output a row.
-        let builder = Problem::builder(1.0, 1, model)
+        let limits = LimitsSpec::default().output_max(0.0);
+        let mut builder = Problem::builder(1.0, 1, model)
             .cost(CostSpec::default().input(1.0))
-            .limits(LimitsSpec::default().output_max(0.0));
+            .limits(limits);
+        if !self.norms.is_empty() {
+            // Any tighter, it could leave a norm no room.
+            let limits = LimitsSpec::default().output_max(Measurement::MAX_MAGNITUDE);
+            let solver = SolverSpec::default().tolerance(TARGET_TOLERANCE);
+            builder = builder
+                .limits(limits.norms(self.norms.clone()))
+                .solver(solver);
+        }
         builder.build().map_err(|_| {
             let message = format!(
                 "a steady state has {rows} limited signals and {steps} free ones, which is too many \
@@ -112,6 +140,27 @@ impl TargetDesign {
             );
             ProblemError::new("estimator", message)
         })
+    }
+}
+
+fn entry_name(place: usize) -> String {
+    format!("entry{place}")
+}
+
+/// A norm of the search's outputs.
+fn of_entries(norm: &Norm, limited: &[Limited<f64>]) -> NormSpec {
+    let name = |member| {
+        let place = limited
+            .iter()
+            .position(|it| (it.signal, it.index) == member);
+        entry_name(place.unwrap_or_default())
+    };
+    let spec = NormSpec::default()
+        .of(norm.of().iter().copied().map(name))
+        .max(norm.max());
+    match norm.along() {
+        Some(along) => spec.along(name(along)).slope(norm.slope()),
+        None => spec,
     }
 }
 

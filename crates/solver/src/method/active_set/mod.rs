@@ -18,7 +18,7 @@ use core::iter::zip;
 use super::admm::Admm;
 use super::budget::Meter;
 use crate::linalg::{Arena, Real, Simd, count_outside, on};
-use crate::ocp::{Qp, Sizes, Tables};
+use crate::ocp::{Qp, Relaxation, Sizes, Tables};
 use crate::verify::{Step, Verdict, Verifier};
 use examine::Finding;
 pub(super) use warm_start::WarmStart;
@@ -29,7 +29,7 @@ pub(super) struct ActiveSet<'a, T> {
     pub(super) working_set: WorkingSet<'a, T>,
     /// `z`, under the working set's multipliers.
     pub(super) primal: &'a mut [T],
-    spare: &'a mut [T],
+    pub(super) spare: &'a mut [T],
     /// Which soft limits the last search left violated.
     pub(super) violated_start: WarmStart<'a>,
     /// Per row, unscaled: by how much it violates a soft limit. Empty without soft rows.
@@ -45,18 +45,9 @@ pub(super) struct ActiveSet<'a, T> {
     was_refining: bool,
 }
 
-/// How the least-violation problem relaxes the limits.
-pub(super) struct Relaxation<T> {
-    /// The factor on the regularization of hard state and output rows.
-    pub(super) scale: T,
-    /// The factor on the penalties of soft rows.
-    pub(super) share: T,
-    /// Whether the search is only for comparison, and so must leave `excess` alone.
-    pub(super) is_trial: bool,
-}
-
 impl<'a, T: Real> ActiveSet<'a, T> {
-    pub(super) fn new(tables: &Tables<'_, T>, arena: &mut Arena<'a, T>) -> Self {
+    /// With room for `capacity` active rows.
+    pub(super) fn new(tables: &Tables<'_, T>, capacity: usize, arena: &mut Arena<'a, T>) -> Self {
         let sizes = tables.sizes;
         let stages = tables.penalties.len() / sizes.rows_per_stage;
         let soft_sizes = Sizes { stages, ..sizes };
@@ -65,7 +56,7 @@ impl<'a, T: Real> ActiveSet<'a, T> {
             spare: arena.reals(sizes.rows()),
             violated_start: WarmStart::new(soft_sizes, arena),
             excess: arena.reals(soft_sizes.rows()),
-            working_set: WorkingSet::new(sizes.rows(), tables.capacity(), arena),
+            working_set: WorkingSet::new(sizes.rows(), capacity, arena),
             relaxation: Relaxation {
                 scale: T::one(),
                 share: T::one(),

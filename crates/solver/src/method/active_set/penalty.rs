@@ -9,15 +9,8 @@ use core::iter::zip;
 
 use super::Search;
 use crate::linalg::{Real, Simd};
-use crate::ocp::{Penalty, Tables};
+use crate::ocp::Penalty;
 use crate::verify::{Step, Verdict};
-
-fn penalty_of<T: Real>(tables: &Tables<'_, T>, row: usize, share: Option<T>) -> Penalty<T> {
-    let [whole, cut] = tables.penalties[row];
-    share.map_or(whole, |share| {
-        Penalty::new(cut.multiplier_bound() * share, cut.regularization() / share)
-    })
-}
 
 impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
     #[inline(always)]
@@ -36,7 +29,7 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
     }
 
     fn penalty(&self, row: usize) -> Penalty<T> {
-        penalty_of(self.tables, row, self.share())
+        self.tables.penalty(row, self.share())
     }
 
     /// The factor on the penalties, if hard rows give way.
@@ -144,7 +137,7 @@ impl<T: Real, S: Simd, const PLAIN: bool> Search<'_, '_, T, S, PLAIN> {
     pub(super) fn evaluate_with_fixed_multipliers(&mut self, slots: usize) {
         let (tables, share) = (self.tables, self.share());
         let (qp, set) = (&mut *self.qp, &self.state.working_set);
-        let bound = |row| penalty_of(tables, row, share).multiplier_bound();
+        let bound = |row| tables.penalty(row, share).multiplier_bound();
         let fixed = qp.bounds.violated().iter::<T>();
         let fixed = fixed.map(|(row, side)| (row, side * bound(row)));
         let moving = zip(&set.rows()[..slots], &*set.multipliers);

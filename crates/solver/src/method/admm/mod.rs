@@ -1,9 +1,15 @@
 //! ADMM: as a method of its own, to find a working set for the active-set method, and for a fallback.
 
+mod adaptive;
+mod binding;
+mod dense;
 mod iteration;
+mod newton;
+mod staged;
 
 use core::iter::zip;
 
+pub(super) use adaptive::{Adaptive, Run};
 pub(super) use iteration::Admm;
 pub use iteration::RELAXATION;
 

@@ -133,7 +133,10 @@ impl<'a, T: Real, const W: usize> Target<'a, T, W> {
         let has_time = &mut || free.next().is_some() || budget.has_time();
         for left in (0..searches).rev() {
             zip(&mut **limited, tables.limited).for_each(|(to, it)| *to = values[it.entry]);
-            if zip(&**limited, zip(&**min, &**max)).all(|(it, (min, max))| min <= it && it <= max) {
+            let mut entries = zip(&**limited, zip(&**min, &**max));
+            if search.solver.norms().is_empty()
+                && entries.all(|(it, (min, max))| min <= it && it <= max)
+            {
                 break;
             }
             // The outputs of the search have no weight, so any reference will do.
