@@ -28,4 +28,5 @@ pub mod v1 {
     }
 
     short_names!(Status: "STATUS_", Source: "SOURCE_", Signal: "SIGNAL_", Side: "SIDE_");
+    short_names!(Algorithm: "ALGORITHM_");
 }

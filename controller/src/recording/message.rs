@@ -150,6 +150,7 @@ fn write_tick(tick: &Tick) -> v1::TickRecord {
         command: Some(tick.command.clone()),
         is_repeat: tick.is_repeat,
         timing: Some(timing),
+        convergence: tick.convergence,
     })
 }
 
@@ -172,6 +173,7 @@ pub(super) fn read_tick(tick: v1::TickRecord, known: &mut Known) -> Option<Tick>
             reply_ns: timing.reply_ns,
             total_ns: timing.total_ns,
         },
+        convergence: tick.convergence,
         plan: Vec::new(),
     })
 }

@@ -1,6 +1,6 @@
 //! A tick as a message.
 
-use recede_mpc::Config;
+use recede_mpc::{Algorithm, Config};
 use recede_proto::v1;
 
 use super::Responder;
@@ -21,6 +21,29 @@ impl Responder {
             reply.plan.push(next);
         }
         reply
+    }
+
+    /// How the latest tick's horizon was solved. Allocates nothing.
+    pub(crate) fn convergence(&self) -> v1::TickConvergence {
+        let (found, mut message) = (self.controller.convergence(), v1::TickConvergence::default());
+        message.set_algorithm(match found.algorithm {
+            Algorithm::None => v1::Algorithm::None,
+            Algorithm::Unconstrained => v1::Algorithm::Unconstrained,
+            Algorithm::ActiveSet => v1::Algorithm::ActiveSet,
+            Algorithm::AdmmThenActiveSet => v1::Algorithm::AdmmThenActiveSet,
+            Algorithm::Admm => v1::Algorithm::Admm,
+            Algorithm::Textbook => v1::Algorithm::Textbook,
+            _ => v1::Algorithm::Unspecified,
+        });
+        message.admm_iterations = found.admm_iterations;
+        message.primal_residual = found.primal_residual;
+        message.dual_residual = found.dual_residual;
+        message
+    }
+
+    /// The primal and dual residual after each of the latest tick's first ADMM iterations.
+    pub(crate) fn residuals(&self) -> &[[f64; 2]] {
+        self.controller.residuals()
     }
 
     /// Writes the latest input, then the rest of the plan that it came from, one stage after the

@@ -7,7 +7,7 @@ use std::{
 
 use recede_mpc::Config;
 use recede_proto::v1::{
-    Command, Measurement, SimulationRecord, Source, TruthRecord, VerdictRecord,
+    Algorithm, Command, Measurement, SimulationRecord, Source, TickConvergence, TruthRecord, VerdictRecord,
 };
 
 use super::Timing;
@@ -61,6 +61,8 @@ pub(crate) struct Tick {
     /// Whether it got the last command again, with no solve.
     pub(crate) is_repeat: bool,
     pub(crate) timing: Timing,
+    /// `None` in a recording of an earlier version.
+    pub(crate) convergence: Option<TickConvergence>,
     /// The input, then those of the plan that it came from, one stage after the other.
     pub(crate) plan: Vec<f64>,
 }
@@ -82,6 +84,10 @@ impl Tick {
 
     pub(crate) fn fell_back(&self) -> bool {
         self.command.source() != Source::Solver
+    }
+
+    pub(super) fn algorithm(&self) -> Option<Algorithm> {
+        self.convergence.map(|it| it.algorithm())
     }
 
     pub(super) fn is_late(&self) -> bool {

@@ -18,7 +18,7 @@ use prost::{
     bytes::{Buf, BufMut},
 };
 use recede_mpc::Config;
-use recede_proto::v1::{Command, Measurement};
+use recede_proto::v1::{Command, Measurement, TickConvergence};
 use rtrb::{Consumer, Producer, RingBuffer};
 
 use super::{Event, Tick, Timing, lock, record::unix_ns};
@@ -37,6 +37,7 @@ pub(crate) struct Head {
     pub(crate) config: Arc<Config>,
     pub(crate) is_repeat: bool,
     pub(crate) timing: Timing,
+    pub(crate) convergence: TickConvergence,
 }
 
 struct Entry {
@@ -240,6 +241,7 @@ impl Exit {
             command: Command::decode((&mut bytes).take(reply)).expect(WHOLE),
             is_repeat: head.is_repeat,
             timing: head.timing,
+            convergence: Some(head.convergence),
             plan: (0..plan / 8).map(|_| bytes.get_f64_le()).collect(),
         };
         chunk.commit_all();

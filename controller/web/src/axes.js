@@ -40,6 +40,22 @@ export const DURATION = {
   },
 };
 
+/** A logarithmic axis has no zero, so residuals up to this one share its lowest row. */
+export const LEAST_RESIDUAL = 1e-16;
+
+/** @type {Axis} */
+export const RESIDUAL = {
+  label: "",
+  format: (value) => `${value < 2 * LEAST_RESIDUAL ? "≤ " : ""}${value.toExponential(0)}`,
+  logarithmic: true,
+  range: (min, max) => [10 ** Math.floor(Math.log10(min)), 10 ** Math.floor(Math.log10(max) + 1)],
+  splits(min, max) {
+    const [low, high] = [min, max].map((end) => Math.round(Math.log10(end)));
+    const stride = Math.ceil((high - low) / 8);
+    return Array.from({ length: (high - low) / stride + 1 }, (_, i) => 10 ** (low + i * stride));
+  },
+};
+
 /** A config names no units, so a signal's axis has none. @type {Axis} */
 export const SIGNAL = {
   label: "",

@@ -27,14 +27,19 @@ export class Chart {
   #area = element("div", { class: "plot" });
   #readout = element("div", { class: "readout", hidden: "" });
   #axes;
+  #options;
 
   /**
    * @param {string} title
    * @param {Axis} x
    * @param {Axis} y
+   * @param {object} [options]
+   * @param {string} [options.empty] What it says without a line.
+   * @param {(at: number) => HTMLElement[]} [options.tell] A readout in place of the lines' values.
    */
-  constructor(title, x, y) {
+  constructor(title, x, y, options = {}) {
     this.#axes = { x, y };
+    this.#options = options;
     this.root = panel(title, this.#legend, this.#area);
     if (x === TIME) this.#area.ondblclick = () => zoomTo();
     this.observer = new ResizeObserver(() => this.#plot?.setSize(this.#size()));
@@ -77,7 +82,8 @@ export class Chart {
     this.#plot?.destroy();
     this.#plot = undefined;
     fill(this.#legend, ...this.#lines.map((line) => key(line, line.label)));
-    this.#area.replaceChildren(this.#lines.length ? this.#readout : note("No data"));
+    const { empty = "No data" } = this.#options;
+    this.#area.replaceChildren(this.#lines.length ? this.#readout : note(empty));
     if (!this.#lines.length) return;
     const { x, y } = this.#axes;
     /** @type {uPlot.Options} */
@@ -148,6 +154,7 @@ export class Chart {
     if (typeof idx !== "number") return;
     const [at, further] = [left, left + REACH].map((place) => plot.posToVal(place, "x"));
     this.#readout.classList.toggle("left", left > plot.over.clientWidth / 2);
-    fill(this.#readout, ...readout(this.#lines, this.#axes, at, further - at));
+    const told = this.#options.tell?.(at) ?? readout(this.#lines, this.#axes, at, further - at);
+    fill(this.#readout, ...told);
   }
 }

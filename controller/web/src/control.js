@@ -71,7 +71,7 @@ export function control() {
       chosen.forEach(({ kind, name }, i) => {
         const marks = {
           levels: signalLevels(runs, kind, name),
-          bands: bands(runs, { kind, name }),
+          bands: bands(runs, { signal: { kind, name }, withSpans: true }),
         };
         charts[i].show(signalLines(runs, kind, name), { ...marks, now }, window);
       });

@@ -5,6 +5,7 @@ import { badge, element, fill, note, part } from "./dom.js";
 import { latency } from "./latency.js";
 import { overview } from "./overview.js";
 import { link, route } from "./route.js";
+import { solver } from "./solver.js";
 import { followZoom } from "./zoom.js";
 
 /** @import { Snapshot, View } from "./types.js" */
@@ -50,7 +51,7 @@ export function render(snapshot) {
   const place = kind === "overview" ? kind : link(kind, loop);
   if (place !== shown.place) {
     shown.view?.destroy?.();
-    shown = { place, view: { overview, latency, control, waiting }[kind]() };
+    shown = { place, view: { overview, latency, solver, control, waiting }[kind]() };
     part("view").replaceChildren(shown.view?.root ?? "");
     document.title = kind === "overview" ? "recede" : `${loop} · recede`;
   }
@@ -66,7 +67,7 @@ export function render(snapshot) {
  * @returns {void}
  */
 function navigation(view, loop, names) {
-  const tabs = ["Overview", "Latency", "Control"].map((title) => {
+  const tabs = ["Overview", "Latency", "Solver", "Control"].map((title) => {
     const target = title.toLowerCase();
     return element(
       "a",

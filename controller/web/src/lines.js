@@ -1,6 +1,6 @@
 // A chart's lines: as the plot takes them, and as the readout tells them.
 
-import { element } from "./dom.js";
+import { element, note } from "./dom.js";
 import { key } from "./options.js";
 
 /** @import { Axis } from "./axes.js" */
@@ -13,6 +13,8 @@ import { key } from "./options.js";
  * @property {string} colour
  * @property {number[]} [breaks] The points that are not joined to the one before.
  * @property {(index: number) => string} [when] Names the time and the ticks of a point.
+ * @property {(index: number) => string[]} [remarks] What else to say of that tick.
+ * @property {boolean} [dots] In place of a line. They are hollow if it is `dashed`.
  * @property {boolean} [dashed]
  * @property {boolean} [stepped]
  * @property {boolean} [wide] And faint, so that a line on top of it still shows.
@@ -47,12 +49,16 @@ export function readout(lines, axes, at, reach) {
     return { line, index, distance: distance(index) };
   });
   const least = Math.min(...points.map((point) => point.distance));
-  /** @type {Map<string, HTMLElement[]>} */
+  /** @type {Map<string, {values: HTMLElement[], remarks: Set<string>}>} */
   const groups = new Map();
   for (const { line, index } of points.filter((point) => point.distance <= least + reach)) {
     const when = line.when?.(index) ?? `${axes.x.label} ${axes.x.format(line.x[index])}`;
     const value = key(line, `${line.label} ${axes.y.format(line.y[index] ?? NaN)}`);
-    groups.set(when, [...(groups.get(when) ?? []), value]);
+    const { values = [], remarks = [] } = groups.get(when) ?? {};
+    const all = new Set([...remarks, ...(line.remarks?.(index) ?? [])]);
+    groups.set(when, { values: [...values, value], remarks: all });
   }
-  return [...groups].map(([when, values]) => element("div", {}, when, ...values));
+  return [...groups].map(([when, { values, remarks }]) =>
+    element("div", {}, when, ...values, ...[...remarks].map(note)),
+  );
 }

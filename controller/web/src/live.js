@@ -66,7 +66,7 @@ export async function followDaemon() {
   part("pause").onclick = () => pause(!paused);
   onhashchange = () => {
     if (last) render(last);
-    // The other view of the same loop needs no new figures, so it leaves a pause alone.
+    // Another view of the same loop needs no new figures, so it leaves a pause alone.
     const { view, loop } = route();
     pause(paused && (view === "overview" || last?.runs[0]?.summary.name === loop));
   };

@@ -16,8 +16,9 @@ const RULER = /** @type {CanvasRenderingContext2D} */ (element("canvas", {}).get
  * @returns {HTMLElement}
  */
 export function key(line, text) {
-  const style = `border-top: 2px ${line.dashed ? "dotted" : "solid"} var(--${line.colour})`;
-  return element("span", { class: "key" }, element("i", { style }), text);
+  const shape = `${line.dots ? "dot" : "line"}${line.dashed ? " dashed" : ""}`;
+  const sample = element("i", { class: shape, style: `color: var(--${line.colour})` });
+  return element("span", { class: "key" }, sample, text);
 }
 
 /**
@@ -25,15 +26,20 @@ export function key(line, text) {
  * @returns {uPlot.Series}
  */
 export function seriesOptions(line) {
+  const [label, stroke] = [line.label, colour(line.colour)];
+  if (line.dots) {
+    const look = line.dashed ? { size: 6, fill: "transparent" } : { size: 3.5, fill: stroke };
+    return { label, stroke, paths: () => null, points: { show: true, width: 1, ...look } };
+  }
   return {
-    label: line.label,
-    stroke: colour(line.colour),
+    label,
+    stroke,
     width: line.wide ? 5 : 1.5,
     alpha: line.wide ? 0.35 : 1,
     pxAlign: 0,
     dash: line.dashed ? [4 * devicePixelRatio, 3 * devicePixelRatio] : undefined,
     paths: line.stepped ? uPlot.paths.stepped?.({ align: 1 }) : undefined,
-    points: { size: 4, fill: colour(line.colour), show: false, filter: lonePoints },
+    points: { size: 4, fill: stroke, show: false, filter: lonePoints },
   };
 }
 

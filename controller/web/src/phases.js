@@ -58,6 +58,7 @@ export function slowestTables(runs) {
     "Status",
     "Total",
     ...PHASES.map(([, label]) => label),
+    "Method",
     "Iterations",
     "Doing",
   ];
@@ -69,6 +70,7 @@ export function slowestTables(runs) {
       badge(tick.status),
       element("b", {}, duration(tick.total_ns)),
       ...PHASES.map(([phase]) => duration(tick[`${phase}_ns`] || null)),
+      tick.method ?? "–",
       count(tick.iterations),
       tick.doing,
     ]);

@@ -1,13 +1,13 @@
 // The place in the page, kept in the address so that links and the back button work.
 
-/** @typedef {{view: "overview" | "latency" | "control", loop: string | null}} Route */
+/** @typedef {{view: "overview" | "latency" | "solver" | "control", loop: string | null}} Route */
 
 /** @returns {Route} */
 export function route() {
   const fields = new URLSearchParams(location.hash.slice(1));
   const view = fields.get("view");
   return {
-    view: view === "latency" || view === "control" ? view : "overview",
+    view: view === "latency" || view === "solver" || view === "control" ? view : "overview",
     loop: fields.get("loop"),
   };
 }

@@ -1,6 +1,7 @@
 // The lines and limits on one signal's chart.
 
 import { prefix, seconds, ticks } from "./format.js";
+import { solveAt } from "./solve.js";
 
 /** @import { Line } from "./lines.js" */
 /** @import { Level } from "./marks.js" */
@@ -62,6 +63,7 @@ export function signalLines(runs, kind, name) {
         y,
         breaks: places.breaks,
         when: (i) => `${seconds(x[i], x[i])}, ${ticks(tick(i), tick(i))}`,
+        remarks: (i) => solveAt(runs, run, x[i]),
         colour: COLOURS[run][trace],
         stepped: isInput || trace === "reference" || trace === "overridden",
         dashed: trace === "overridden",

@@ -23,15 +23,17 @@ const CONCERNS = { override: "outputs", "no command": "inputs" };
 
 /**
  * @param {Detail[]} runs
- * @param {{kind: Kind, name: string}} [signal] Without one, only what concerns the whole loop.
+ * @param {object} [chart]
+ * @param {{kind: Kind, name: string}} [chart.signal] Without one, only what concerns the whole loop.
+ * @param {boolean} [chart.withSpans] Whether to mark the ticks without an optimum.
  * @returns {Band[]}
  */
-export function bands(runs, signal) {
+export function bands(runs, { signal, withSpans } = {}) {
   const concerns = (/** @type {Span} */ { status, signals }) =>
     (!CONCERNS[status] || CONCERNS[status] === signal?.kind) &&
     (!signals.length || signals.some((name) => name === signal?.name));
   return runs.flatMap(({ spans, events }, run) =>
-    [...(signal ? spans : []), ...events].filter(concerns).map(({ start, end, status }) => {
+    [...(withSpans ? spans : []), ...events].filter(concerns).map(({ start, end, status }) => {
       const look = LOOKS[status] ?? { tint: "caution" };
       return { from: start, to: end, run, runs: runs.length, ...look };
     }),

@@ -62,8 +62,26 @@ export interface SlowTick extends Record<`${Phase | "total"}_ns`, number> {
   time: number;
   arrival_ms: number;
   status: string;
+  method: string | null;
   iterations: number;
   doing: string;
+}
+
+/** Columns, with an entry for each tick that thinning kept. */
+export interface Solves {
+  time: number[];
+  tick: number[];
+  status: string[];
+  /** `null` if a recording lacks it. */
+  method: (string | null)[];
+  iterations: number[];
+  admm_iterations: Column;
+  /** `null` if it was not measured. */
+  primal: Column;
+  dual: Column;
+  ticks_per_point: number;
+  /** Of all ticks. */
+  totals: [method: string | null, Record<"ticks" | "iterations" | "most_iterations", number>][];
 }
 
 export interface Detail {
@@ -79,6 +97,7 @@ export interface Detail {
       Column
     >;
   link: Record<"damaged_frames" | "overruns" | "missed_ticks", number> | null;
+  solves: Solves;
   slowest: SlowTick[];
   signals: {
     time: number[];

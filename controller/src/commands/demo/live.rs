@@ -8,21 +8,25 @@ use recede_mpc::Config;
 use recede_sim::Simulation;
 use tokio::sync::oneshot;
 
+use super::Method;
 use crate::{commands::serve, daemon::Daemon, signal::stop_signal, terminal::Format};
 
 /// Runs until a signal, and then stops the daemon.
-pub(super) fn run(config: &Config, daemon: Daemon, format: Format) -> Result<()> {
+pub(super) fn run(config: &Config, method: Method, daemon: Daemon, format: Format) -> Result<()> {
     let signal = {
         let _context = daemon.runtime().enter();
         stop_signal().into_diagnostic()?
     };
     let (config, address) = (config.clone(), daemon.addresses()[0].to_string());
-    let url = daemon.dashboard().unwrap_or_default();
+    let (url, method) = (daemon.dashboard().unwrap_or_default(), method.name());
     let text = format!(
         "dashboard at {url}\n\
-         The satellite slews in real time, and starts over each minute. Ctrl-C stops it."
+         The satellite slews in real time by the {method} method, and starts over each minute. \
+         Ctrl-C stops it."
     );
-    format.print(text, serve::addresses_json(&daemon))?;
+    let mut json = serve::addresses_json(&daemon);
+    json["method"] = method.into();
+    format.print(text, json)?;
 
     let (failed, failure) = oneshot::channel();
     thread::spawn(move || {

@@ -1,6 +1,7 @@
 //! `recede demo`: the daemon and the simulated satellite, over gRPC on loopback.
 
 mod live;
+mod method;
 mod plot;
 mod story;
 
@@ -19,7 +20,7 @@ use recede_proto::v1::Status;
 use recede_sim::{Simulation, Tick};
 use serde_json::json;
 
-use self::story::Story;
+use self::{method::Method, story::Story};
 use super::simulate::simulate;
 use crate::{
     daemon::{Daemon, Loops, Settings},
@@ -35,6 +36,9 @@ const SATELLITE: &str = include_str!("../../../configs/satellite.toml");
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
+    /// How to solve each tick
+    #[arg(long, value_enum, default_value_t)]
+    method: Method,
     /// Where to write the plot, as SVG
     #[arg(long, value_name = "FILE", default_value = "recede-demo.svg", value_parser = svg_path)]
     plot: PathBuf,
@@ -51,7 +55,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<()> {
-    let config = Config::parse(SATELLITE, "satellite.toml")?;
+    let config = Config::parse(&args.method.set_in(SATELLITE), "satellite.toml")?;
     let loops = Loops::new([Responder::new(config.clone())?]);
     let satellite = loops.find(config.name()).into_diagnostic()?;
     let mut settings = Settings::loopback(args.live);
@@ -63,7 +67,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
     let serve = |settings| Daemon::serve(loops, &[], settings);
     let (daemon, recording) = args.recording.serve(&mut outputs, settings, serve)?;
     if args.live {
-        return live::run(&config, daemon, args.format);
+        return live::run(&config, args.method, daemon, args.format);
     }
     let address = daemon.addresses()[0].to_string();
 
@@ -92,8 +96,12 @@ pub(crate) fn run(args: Args) -> Result<()> {
         slew: &slew,
         address: &address,
     };
-    let mut text = format!("{story}\n{}", summary.timing());
+    let solved = lock(&overview).methods(config.name());
+    let method = args.method.account(&solved);
+    let mut text = format!("{story}\n  method       {method}\n{}", summary.timing());
     let mut json = json!(summary);
+    json["method"] = args.method.name().into();
+    json["solved_by"] = (solved.iter().map(|(by, ticks)| (by.to_string(), *ticks))).collect();
     json["infeasible"] = story.episodes_json();
     json["peaks"] = story.peaks_json();
     for (key, file, outcome) in [("plot", plot, &plotted), ("report", page, &reported)] {

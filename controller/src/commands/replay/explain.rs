@@ -9,7 +9,7 @@ use recede_proto::v1::{Command, Source, Status};
 use serde::{Serialize, Serializer};
 use serde_json::json;
 
-use super::{export, limits::LimitReport};
+use super::{convergence::{Convergence, Solve}, export, limits::LimitReport};
 use crate::{
     replay::{Outcome, Verdict},
     responder::{self, Responder},
@@ -21,6 +21,7 @@ pub(super) struct Explanation {
     loop_name: String,
     tick: Tick,
     outcome: Outcome,
+    convergence: Convergence,
     /// The config that the replay used, and what its plan comes up against.
     config: Arc<Config>,
     reached: LimitReport,
@@ -35,6 +36,7 @@ impl Explanation {
         let [reached, broken] = LimitReport::along(&config, message, previous, &outcome.command);
         Self {
             loop_name: loop_name.into(),
+            convergence: Convergence::new(&tick, &outcome, by),
             tick,
             outcome,
             config,
@@ -60,13 +62,15 @@ impl Explanation {
 impl Serialize for Explanation {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (tick, timing, replayed) = (&self.tick, self.tick.timing, &self.outcome.command);
-        let command = |it: &Command| {
-            json!({
-                "status": it.status().to_string(), "source": it.source().to_string(),
-                "input": it.input, "iterations": it.iterations, "error": it.error,
-                "conflicts": LimitReport::in_conflict(it),
-            })
+        let command = |it: &Command, solve: &Solve| {
+            let mut json = solve.json();
+            json["status"] = it.status().to_string().into();
+            json["source"] = it.source().to_string().into();
+            (json["input"], json["error"]) = (json!(it.input), json!(it.error));
+            json["conflicts"] = json!(LimitReport::in_conflict(it));
+            json
         };
+        let convergence = &self.convergence;
         let plan = replayed.plan.iter().map(|planned| &planned.input);
         json!({
             "loop_name": self.loop_name, "tick": tick.measurement.tick,
@@ -76,7 +80,9 @@ impl Serialize for Explanation {
             "pending_inputs": tick.command.pending_inputs,
             "loads": tick.command.estimate.as_ref().map_or(&[][..], |it| &it.loads),
             "previous_input": self.outcome.previous_input,
-            "recorded": command(&tick.command), "replayed": command(replayed),
+            "recorded": command(&tick.command, &convergence.recorded),
+            "replayed": command(replayed, &convergence.replayed),
+            "reproduced": convergence.is_reproduced, "replayed_residuals": convergence.course,
             "verdict": self.outcome.verdict.name(), "plan": Vec::from_iter(plan),
             "reached": self.reached, "broken": self.broken,
             "timing": {
@@ -159,7 +165,9 @@ impl fmt::Display for Explanation {
              fallback {fallback}, reply {reply}"
             ),
         )?;
-        line("iterations", &recorded.iterations)?;
+        for (label, text) in self.convergence.lines() {
+            line(label, &text)?;
+        }
         let verdict = self.outcome.verdict.name();
         match self.outcome.verdict {
             Verdict::Exact | Verdict::Close => line("replay", &verdict)?,

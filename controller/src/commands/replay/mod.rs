@@ -1,5 +1,6 @@
 //! `recede replay`: a recording, computed again.
 
+mod convergence;
 mod explain;
 mod export;
 mod limits;

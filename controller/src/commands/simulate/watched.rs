@@ -64,6 +64,7 @@ impl<F: Fn(Record)> Link for Watched<F> {
             command: command.clone(),
             is_repeat,
             timing,
+            convergence: Some(self.responder.convergence()),
             plan,
         };
         self.number += 1;

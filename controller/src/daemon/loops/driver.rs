@@ -172,6 +172,7 @@ impl Driver {
             config: responder.config().clone(),
             is_repeat: self.is_repeat,
             timing,
+            convergence: responder.convergence(),
         };
         tap.offer(head, message, reply, plan);
     }

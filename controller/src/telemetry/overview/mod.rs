@@ -11,6 +11,7 @@ mod horizon;
 mod pulse;
 mod signals;
 mod slowest;
+mod solves;
 mod spans;
 mod summary;
 #[cfg(test)]
@@ -22,6 +23,7 @@ mod words;
 
 use std::{collections::BTreeMap, sync::Arc};
 
+use recede_proto::v1::Algorithm;
 use serde::Serialize;
 
 use self::view::View;
@@ -76,6 +78,12 @@ impl Overview {
 
     pub(crate) fn detail(&self, name: &str) -> Option<impl Serialize + use<>> {
         Some(self.views.get(name)?.detail(self.now()))
+    }
+
+    /// How many of a loop's ticks each method solved.
+    pub(crate) fn methods(&self, name: &str) -> Vec<(Algorithm, u64)> {
+        let view = self.views.get(name).into_iter();
+        view.flat_map(|view| view.solves.ticks()).collect()
     }
 
     fn now(&self) -> Option<u64> {

@@ -139,7 +139,7 @@ impl Signals {
             lines.push((line, Trace::new(matches!(line, Line::Min | Line::Max))));
         }
         if let Some((_, trace)) = lines.iter_mut().find(|(known, _)| *known == line) {
-            trace.add(at, value, self.window, self.config.sample_time());
+            trace.add(at, (value, ()), self.window, self.config.sample_time());
         }
     }
 

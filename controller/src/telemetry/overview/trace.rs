@@ -11,7 +11,7 @@ const MOST_SAMPLES: usize = 2 * CELLS;
 const RECENT: f64 = 20.0;
 
 #[derive(Clone, Copy)]
-pub(super) struct Sample {
+pub(super) struct Sample<T = ()> {
     pub(super) time: f64,
     pub(super) tick: u64,
     /// Not finite if it is unknown.
@@ -19,12 +19,14 @@ pub(super) struct Sample {
     /// Differs between two samples if a tick between them was missing or unknown.
     pub(super) stretch: u32,
     cell: u32,
+    /// What else is known of the tick, which stays or goes with its value.
+    pub(super) detail: T,
 }
 
 #[derive(Clone)]
-pub(super) struct Trace {
-    samples: VecDeque<Sample>,
-    latest: Option<Sample>,
+pub(super) struct Trace<T = ()> {
+    samples: VecDeque<Sample<T>>,
+    latest: Option<Sample<T>>,
     /// Whether a value holds until the next, so that only the ends of a run of it are kept.
     is_level: bool,
     /// The ticks to a cell.
@@ -43,7 +45,7 @@ pub(super) fn recent_seconds(sample_time: f64) -> f64 {
     (recent_stride(sample_time) as f64 * CELLS as f64 - 0.5) * sample_time
 }
 
-impl Trace {
+impl<T: Copy> Trace<T> {
     pub(super) fn new(is_level: bool) -> Self {
         Self {
             samples: VecDeque::new(),
@@ -55,7 +57,7 @@ impl Trace {
         }
     }
 
-    pub(super) fn add(&mut self, at: Moment, value: f64, window: Window, sample_time: f64) {
+    pub(super) fn add(&mut self, at: Moment, (value, detail): (f64, T), window: Window, sample_time: f64) {
         if window == Window::Recent {
             self.stride = recent_stride(sample_time);
         }
@@ -67,6 +69,7 @@ impl Trace {
             stretch: at.stretch.wrapping_add(self.unknowns),
             // It may wrap, since only neighbours are compared.
             cell: (self.count / self.stride) as u32,
+            detail,
         };
         (self.latest, self.count) = (Some(sample), self.count + 1);
         self.push(sample);
@@ -80,7 +83,7 @@ impl Trace {
 
     pub(super) fn forget_before(&mut self, time: f64) {
         while let Some(&first) = self.samples.front().filter(|first| first.time < time) {
-            let holds = |next: &Sample| next.time > time && next.value == first.value;
+            let holds = |next: &Sample<T>| next.time > time && next.value == first.value;
             if self.is_level && self.samples.get(1).is_some_and(holds) {
                 self.samples[0].time = time;
             } else {
@@ -99,7 +102,7 @@ impl Trace {
     }
 
     /// In the order of time. The latest tick is always among them.
-    pub(super) fn samples(&self) -> impl Iterator<Item = Sample> {
+    pub(super) fn samples(&self) -> impl Iterator<Item = Sample<T>> {
         let kept = self.samples.back().map(|last| last.time);
         let latest = self.latest.filter(|latest| Some(latest.time) != kept);
         self.samples.iter().copied().chain(latest)
@@ -113,12 +116,12 @@ impl Trace {
         }
     }
 
-    fn push(&mut self, new: Sample) {
+    fn push(&mut self, new: Sample<T>) {
         let mut last = self.samples.iter().rev().copied();
         let Some((second, first)) = last.next().zip(last.next()) else {
             return self.samples.push_back(new);
         };
-        let is_same = |old: Sample| old.value.to_bits() == new.value.to_bits();
+        let is_same = |old: Sample<T>| old.value.to_bits() == new.value.to_bits();
         if self.is_level && is_same(first) && is_same(second) {
             self.samples.pop_back();
             self.samples.push_back(new);
@@ -133,7 +136,7 @@ impl Trace {
 
 /// The first of the lowest and the first of the highest, which puts a step at its own tick. Of
 /// equal values, the first and the last.
-fn extremes(all: [Sample; 3]) -> [Sample; 2] {
+fn extremes<T: Copy>(all: [Sample<T>; 3]) -> [Sample<T>; 2] {
     let mut known = (0..3).filter(|&at| all[at].value.is_finite());
     let first_of = |sign: f64| {
         let signed = |at: usize| sign * all[at].value;

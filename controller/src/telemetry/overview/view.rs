@@ -16,6 +16,7 @@ use super::{
     pulse::{Pulse, State},
     signals::Signals,
     slowest::Slowest,
+    solves::Solves,
     spans::{Span, Spans},
     summary::{Counts, Summary},
     timeline::{Break, Moment, Timeline},
@@ -44,6 +45,7 @@ pub(super) struct View {
     link_errors: LinkErrors,
     pub(super) latency: BTreeMap<&'static str, Distribution>,
     iterations: Distribution,
+    pub(super) solves: Solves,
     history: History,
     signals: Signals,
     slowest: Slowest,
@@ -61,6 +63,7 @@ pub(super) struct Detail {
     budget_ns: Option<f64>,
     latency: BTreeMap<&'static str, Percentiles>,
     iterations: Percentiles,
+    solves: Solves,
     history: Columns,
     link: Option<BTreeMap<&'static str, u64>>,
     slowest: Slowest,
@@ -101,6 +104,7 @@ impl View {
             link_errors: LinkErrors::default(),
             latency: measures.map(|name| (name, Default::default())).collect(),
             iterations: Distribution::default(),
+            solves: Solves::new(window),
             history: History::new(window),
             signals: Signals::new(config, window),
             slowest: Slowest::default(),
@@ -218,6 +222,7 @@ impl View {
             self.latency.entry(name).or_default().record(value);
         }
         self.iterations.record(Some(tick.command.iterations.into()));
+        self.solves.add(at, tick);
         let link_errors = self.link_errors.new_in(tick).map(|new| new as f64);
         (self.history).add(at, is_first, tick, jitter, link_errors.iter().sum());
     }
@@ -265,6 +270,7 @@ impl View {
             summary,
             latency: (latency.map(|(&name, it)| (name, it.percentiles()))).collect(),
             iterations: self.iterations.percentiles(),
+            solves: self.solves.clone(),
             history: self.history.columns(),
             link: last.and_then(|last| last.measurement.link).map(|link| {
                 BTreeMap::from([

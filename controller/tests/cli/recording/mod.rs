@@ -1,5 +1,6 @@
 //! Recording, and `recede replay`.
 
+mod convergence;
 mod damage;
 #[cfg(target_os = "linux")]
 mod disk;

@@ -1,6 +1,7 @@
 mod charts;
 mod events;
 mod pulse;
+mod solves;
 
 use recede_mpc::Config;
 use recede_proto::v1::{Command, LinkReport, Measurement, Source, Status};
@@ -36,6 +37,7 @@ fn feed(overview: &mut Overview, ticks: std::ops::Range<u64>, edit: impl Fn(&mut
                 total_ns,
                 ..Timing::default()
             },
+            convergence: None,
             plan: vec![0.5, 0.25],
         });
         let mut time_ns = number * 500_000_000;
