@@ -26,8 +26,8 @@ macro_rules! modules {
 
 const MODULES: &[(&str, &str)] = modules!(
     "axes" "chart" "control" "dom" "filter" "format" "frame" "latency" "lines" "live" "login" "main"
-    "marks" "options" "overview" "phases" "route" "signal" "solve" "solver" "source" "spans"
-    "theme" "tiles" "verdict" "zoom"
+    "marks" "norm" "options" "overview" "phases" "route" "signal" "solve" "solver" "source"
+    "spans" "theme" "tiles" "verdict" "zoom"
 );
 
 /// The live dashboard.

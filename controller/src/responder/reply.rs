@@ -25,7 +25,10 @@ impl Responder {
 
     /// How the latest tick's horizon was solved. Allocates nothing.
     pub(crate) fn convergence(&self) -> v1::TickConvergence {
-        let (found, mut message) = (self.controller.convergence(), v1::TickConvergence::default());
+        let (found, mut message) = (
+            self.controller.convergence(),
+            v1::TickConvergence::default(),
+        );
         message.set_algorithm(match found.algorithm {
             Algorithm::None => v1::Algorithm::None,
             Algorithm::Unconstrained => v1::Algorithm::Unconstrained,

@@ -7,7 +7,8 @@ use std::{
 
 use recede_mpc::Config;
 use recede_proto::v1::{
-    Algorithm, Command, Measurement, SimulationRecord, Source, TickConvergence, TruthRecord, VerdictRecord,
+    Algorithm, Command, Measurement, SimulationRecord, Source, TickConvergence, TruthRecord,
+    VerdictRecord,
 };
 
 use super::Timing;

@@ -5,6 +5,7 @@ import { Chart } from "./chart.js";
 import { element, fill, note, panel } from "./dom.js";
 import { matching } from "./filter.js";
 import { count } from "./format.js";
+import { normLines } from "./norm.js";
 import { signalLevels, signalLines } from "./signal.js";
 import { bands, cards } from "./spans.js";
 import { headline } from "./tiles.js";
@@ -12,7 +13,7 @@ import { zoomWithin } from "./zoom.js";
 
 /** @import { View } from "./types.js" */
 
-const KINDS = /** @type {const} */ (["outputs", "inputs", "states"]);
+const KINDS = /** @type {const} */ (["norms", "outputs", "inputs", "states"]);
 /** More would make the page slow. The filter reaches the others. */
 const MOST_CHARTS = 30;
 
@@ -70,10 +71,11 @@ export function control() {
       const now = runs.length === 1 ? runs[0].signals.ahead_time[0] : undefined;
       chosen.forEach(({ kind, name }, i) => {
         const marks = {
-          levels: signalLevels(runs, kind, name),
+          levels: kind === "norms" ? [] : signalLevels(runs, kind, name),
           bands: bands(runs, { signal: { kind, name }, withSpans: true }),
         };
-        charts[i].show(signalLines(runs, kind, name), { ...marks, now }, window);
+        const lines = kind === "norms" ? normLines(runs, name) : signalLines(runs, kind, name);
+        charts[i].show(lines, { ...marks, now }, window);
       });
       fill(figures, ...headline(runs));
       fill(spans, ...cards(runs, "spans"));

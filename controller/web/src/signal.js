@@ -5,10 +5,10 @@ import { solveAt } from "./solve.js";
 
 /** @import { Line } from "./lines.js" */
 /** @import { Level } from "./marks.js" */
-/** @import { Detail, Kind, Signal, Trace } from "./types.js" */
+/** @import { Column, Detail, Kind, Trace } from "./types.js" */
 
 /** @type {Record<Trace, string>[]} By run. */
-const COLOURS = [
+export const COLOURS = [
   { values: "blue", reference: "green", overridden: "green", readings: "teal", truth: "text" },
   {
     values: "orange",
@@ -21,13 +21,26 @@ const COLOURS = [
 
 /**
  * Whether the plant did anything else than the controller saw or said, beyond rounding.
- * @param {Signal} signal
+ * @param {Column} truth
+ * @param {Column} values
  * @returns {boolean}
  */
-function isTruthOther({ truth = [], values }) {
+export function isTruthOther(truth, values) {
   /** @type {(a: number | null, b: number | null) => boolean} */
   const isAlike = (a, b) => Math.abs((a ?? NaN) - (b ?? NaN)) <= 1e-12 * (1 + Math.abs(a ?? 0));
   return truth.length !== values.length || !truth.every((value, i) => isAlike(value, values[i]));
+}
+
+/**
+ * What to call the controller's values, and the plant's.
+ * @param {Detail["signals"]} signals
+ * @param {boolean} isInput
+ * @returns {{values: string, truth: string}}
+ */
+export function valueLabels({ is_estimated }, isInput) {
+  if (isInput) return { values: "commanded", truth: "applied" };
+  const known = { true: "estimated", false: "measured", null: "measured or estimated" };
+  return { values: known[`${is_estimated}`], truth: "true" };
 }
 
 /**
@@ -41,19 +54,19 @@ export function signalLines(runs, kind, name) {
   return runs.flatMap(({ signals }, run) => {
     const signal = signals[kind].find((each) => each.name === name);
     if (!signal) return [];
-    const known = { true: "estimated", false: "measured", null: "measured or estimated" };
+    const labels = valueLabels(signals, isInput);
     /** @type {[Trace, string][]} */
     const traces = [
       ["overridden", "plant's reference"],
       ["reference", "reference"],
       ["readings", "measured"],
-      ["values", isInput ? "commanded" : known[`${signals.is_estimated}`]],
-      ["truth", isInput ? "applied" : "true"],
+      ["values", labels.values],
+      ["truth", labels.truth],
     ];
     /** @type {Line[]} */
     const lines = traces.flatMap(([trace, label]) => {
       const [y, places] = [signal[trace], signal.places[trace]];
-      if (!y || !places || (trace === "truth" && !isTruthOther(signal))) return [];
+      if (!y || !places || (trace === "truth" && !isTruthOther(y, signal.values))) return [];
       const at = places.at ?? [...y.keys()];
       const x = at.map((index) => signals.time[index]);
       const tick = (/** @type {number} */ i) => signals.tick[at[i]];

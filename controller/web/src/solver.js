@@ -102,7 +102,7 @@ export function solver() {
   const figures = element("div", { class: "stack" });
   const methods = element("div", { class: "methods scroll" });
   const iterations = new Chart("Iterations by method", TIME, counting("per tick"), { tell });
-  const empty = "No tick in view has a residual. Only ADMM measures them.";
+  const empty = "No residual was measured or recorded";
   const residuals = new Chart("Residuals", TIME, RESIDUAL, { tell, empty });
   const grid = element("div", { class: "grid large" }, iterations.root, residuals.root);
 

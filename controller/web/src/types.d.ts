@@ -46,6 +46,21 @@ export interface Signal extends Partial<Record<Trace, Column>> {
   ahead: Column;
 }
 
+/** Columns, with an entry for each kept tick at which all of a norm's members were known. */
+export interface Course extends Record<"time" | "tick" | "length" | "limit" | "breaks", number[]> {
+  /** The limit as a formula, each with the entry from which it holds. */
+  rules: [from: number, formula: string][];
+}
+
+export interface Norm {
+  name: string;
+  is_of_inputs: boolean;
+  values: Course;
+  truth: Course;
+  /** At each of `ahead_time`. */
+  ahead: [length: number | null, limit: number | null][];
+}
+
 export interface Span {
   start: number;
   end: number;
@@ -103,6 +118,7 @@ export interface Detail {
     time: number[];
     tick: number[];
     ahead_time: number[];
+    norms: Norm[];
     ticks_per_point: number;
     is_estimated: boolean | null;
   } & Record<Kind, Signal[]>;

@@ -2,4 +2,5 @@
 
 import "./live.js";
 import "./report.js";
+import "./solver.js";
 import "./using.js";

@@ -1,20 +1,17 @@
 import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
-import { pathToFileURL } from "node:url";
 import {
   HOSTILE,
   chart,
   labels,
-  open,
+  openFile,
   points,
   run,
   satellite,
   scratch,
   screenshot,
 } from "./support.js";
-
-const openFile = (t, name) => open(t, pathToFileURL(scratch(name)).href);
 
 function simulate(name, replacements) {
   const config = satellite(`${name}.toml`, replacements);

@@ -7,10 +7,10 @@ import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { createInterface } from "node:readline";
 import { after } from "node:test";
-import { fileURLToPath } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 
-const root = fileURLToPath(new URL("../../..", import.meta.url));
+export const root = fileURLToPath(new URL("../../..", import.meta.url));
 const binary = (name) => join(process.env.RECEDE_BINARIES ?? join(root, "target/debug"), name);
 const folder = mkdtempSync(join(tmpdir(), "recede-"));
 
@@ -107,6 +107,8 @@ export async function open(test, url) {
   return { page, problems };
 }
 
+export const openFile = (test, name) => open(test, pathToFileURL(scratch(name)).href);
+
 /** Waits until a chart has drawn `least` points of a line, and gives them as `[x, y]`. */
 export async function points(page, title, label, least = 1) {
   const found = await page.waitForFunction(
@@ -127,6 +129,14 @@ export async function points(page, title, label, least = 1) {
 
 export const chart = (page, title) =>
   page.locator(".panel", { has: page.getByRole("heading", { name: title, exact: true }) });
+
+/** Points at a time on a chart, and gives what its readout says. */
+export async function pointAt(page, title, time) {
+  const area = chart(page, title).locator(".plot");
+  const x = await area.evaluate(({ plot }, time) => plot.valToPos(time, "x"), time);
+  await area.locator(".u-over").hover({ position: { x, y: 40 } });
+  return area.locator(".readout:visible").innerText();
+}
 
 /** The labels on a chart, by their text, once it has `wanted`. */
 export async function labels(page, title, wanted) {

@@ -33,7 +33,14 @@ impl Method {
 
     /// Its name, and what ran in how many ticks.
     pub(super) fn account(self, solved: &[(Algorithm, u64)]) -> String {
-        let counts = solved.iter().rev().map(|(by, ticks)| format!("{ticks} {by}"));
-        format!("{} (ticks: {})", self.name(), Vec::from_iter(counts).join(", "))
+        let counts = solved
+            .iter()
+            .rev()
+            .map(|(by, ticks)| format!("{ticks} {by}"));
+        format!(
+            "{} (ticks: {})",
+            self.name(),
+            Vec::from_iter(counts).join(", ")
+        )
     }
 }

@@ -112,7 +112,9 @@ impl Solve {
     }
 
     fn residuals(&self) -> Option<String> {
-        let both = self.horizon.map(|it| [it.primal_residual, it.dual_residual])?;
+        let both = self
+            .horizon
+            .map(|it| [it.primal_residual, it.dual_residual])?;
         let texts = both.map(|it| (!it.is_nan()).then(|| rounded(it)));
         if texts == [None, None] {
             return Some("not measured".into());
@@ -149,7 +151,9 @@ mod tests {
         let mut course = Vec::from_iter((1..=13).map(|count| [f64::from(count), 0.25]));
         (course[0][1], course[12][1]) = (f64::NAN, 0.0);
         let rows = course_table(&course);
-        let [after, primal, dual] = rows.each_ref().map(|row| Vec::from_iter(row.split_whitespace()));
+        let [after, primal, dual] = rows
+            .each_ref()
+            .map(|row| Vec::from_iter(row.split_whitespace()));
         assert_eq!((after[3], primal[1]), ("3", "3.0e0"));
         assert_eq!((after[13], primal[6], after.len()), ("13", "1.3e1", 14));
         assert_eq!([dual[0], dual[1], dual[6]], ["-", "2.5e-1", "0"]);

@@ -9,7 +9,11 @@ use recede_proto::v1::{Command, Source, Status};
 use serde::{Serialize, Serializer};
 use serde_json::json;
 
-use super::{convergence::{Convergence, Solve}, export, limits::LimitReport};
+use super::{
+    convergence::{Convergence, Solve},
+    export,
+    limits::LimitReport,
+};
 use crate::{
     replay::{Outcome, Verdict},
     responder::{self, Responder},

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use recede_mpc::{Config, Side, Signal};
+use recede_mpc::{Config, Norm, Side, Signal};
 use recede_proto::v1;
 use serde::Serialize;
 
@@ -43,6 +43,12 @@ impl LimitReport {
     ) -> [Self; 2] {
         let (model, mut found) = (config.model(), [Self::default(), Self::default()]);
         let sent = message.for_tick().limits;
+        // `excess` is a share of the limit's size.
+        let mut note = |words: [&str; 3], limit, stage, excess: f64| {
+            if excess >= -NEAR {
+                found[usize::from(excess > NEAR)].add(words, limit, stage);
+            }
+        };
         let mut check = |signal, values: &[f64], stage_of: &dyn Fn(usize) -> Option<usize>| {
             let names = model.names(signal);
             for (index, value) in values.iter().enumerate() {
@@ -57,10 +63,8 @@ impl LimitReport {
                 for (side, limit, excess) in
                     [(Side::Min, min, min - value), (Side::Max, max, value - max)]
                 {
-                    if excess >= -NEAR * size {
-                        let words = [signal.name(), &names[index], side.name()];
-                        found[usize::from(excess > NEAR * size)].add(words, limit, stage);
-                    }
+                    let words = [signal.name(), &names[index], side.name()];
+                    note(words, limit, stage, excess / size);
                 }
             }
         };
@@ -82,6 +86,19 @@ impl LimitReport {
                 (!model.has_feedthrough(index)).then_some(stage + 1)
             });
             previous = &now.input;
+        }
+        for norm in config.norms() {
+            let steps = stages.len().saturating_sub(1);
+            for (stage, at) in stages
+                .iter()
+                .enumerate()
+                .skip(norm.first_stage())
+                .take(steps)
+            {
+                let (excess, size) = excess_of(norm, at);
+                let words = [Signal::Norm.name(), norm.name(), Side::Max.name()];
+                note(words, norm.max(), stage, excess / size);
+            }
         }
         found
     }
@@ -111,6 +128,26 @@ impl LimitReport {
     }
 }
 
+/// How far a stage passes a norm's limit, and the size of that limit's terms.
+fn excess_of(norm: &Norm, stage: &v1::PredictedStage) -> (f64, f64) {
+    let signal = |kind, index: usize| match kind {
+        Signal::Input => stage.input[index],
+        Signal::State => stage.state[index],
+        _ => stage.output[index],
+    };
+    let along = norm
+        .along()
+        .map_or(0.0, |(kind, index)| signal(kind, index));
+    let size = norm.max().abs() + (norm.slope() * along).abs();
+    // At a cone's apex the limit has no size.
+    let size = if norm.along().is_some() {
+        size.max(1.0)
+    } else {
+        size
+    };
+    (norm.value(signal) - norm.max(), size)
+}
+
 impl fmt::Display for Limit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let runs = self
@@ -125,9 +162,10 @@ impl fmt::Display for Limit {
         } = self;
         let (limit, stages) = (rounded(self.limit), Vec::from_iter(runs).join(", "));
         let plural = if self.stages.len() == 1 { "" } else { "s" };
-        write!(
-            f,
-            "{name}: {signal}_{side} = {limit}, at stage{plural} {stages}"
-        )
+        match signal == Signal::Norm.name() {
+            true => write!(f, "{name} <= {limit}")?,
+            false => write!(f, "{name}: {signal}_{side} = {limit}")?,
+        }
+        write!(f, ", at stage{plural} {stages}")
     }
 }

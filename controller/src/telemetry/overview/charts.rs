@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use serde::{Serialize, Serializer};
 
 use super::{
-    horizon,
+    horizon, norms,
     signals::{KINDS, Line, Signals, Traces, signals_of},
-    trace::{Sample, Trace},
+    trace::{Sample, Trace, breaks},
     words,
 };
 use crate::telemetry::Tick;
@@ -30,6 +30,7 @@ struct Layout<'a> {
     outputs: Vec<Chart<'a>>,
     states: Vec<Chart<'a>>,
     inputs: Vec<Chart<'a>>,
+    norms: Vec<norms::Chart<'a>>,
     ahead_time: Vec<f64>,
 }
 
@@ -115,6 +116,7 @@ impl Charts {
             outputs,
             states,
             inputs,
+            norms: self.signals.norms.charts(config, &ahead),
             ahead_time: ahead_time.collect(),
         }
     }
@@ -147,11 +149,10 @@ impl<'a> Chart<'a> {
 impl Places {
     fn of(samples: &[Sample], time: &[f64]) -> Self {
         let place = |sample: &Sample| time.partition_point(|&time| time < sample.time);
-        let is_break = |&at: &usize| samples[at].stretch != samples[at - 1].stretch;
         let is_whole = samples.iter().map(|it| it.time).eq(time.iter().copied());
         Self {
             at: (!is_whole).then(|| samples.iter().map(place).collect()),
-            breaks: (1..samples.len()).filter(is_break).collect(),
+            breaks: breaks(samples),
         }
     }
 }

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use recede_proto::v1::TruthRecord;
+use recede_proto::v1::{Signal, TruthRecord};
 
 use super::{
-    Window,
+    Window, norms,
     spans::{Span, Spans},
     timeline::{Break, Moment},
     words::{self, MOST_NAMED},
@@ -132,9 +132,14 @@ impl Events {
         else {
             return;
         };
+        let norms = norms::names(&tick.config);
         for it in &tick.command.violations {
-            if !span.signals.contains(&it.name) {
-                span.signals.push(it.name.clone());
+            let chart = match it.signal() {
+                Signal::Norm => norms.get(it.index as usize).unwrap_or(&it.name),
+                _ => &it.name,
+            };
+            if !span.signals.contains(chart) {
+                span.signals.push(chart.clone());
             }
             let limit = words::limit(it.signal(), &it.name, it.side(), it.limit);
             match span.causes.iter().position(|(known, _)| *known == limit) {

@@ -8,6 +8,7 @@ mod fallbacks;
 mod history;
 mod hlog;
 mod horizon;
+mod norms;
 mod pulse;
 mod signals;
 mod slowest;

@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use super::{
     Window, horizon,
+    norms::Norms,
     timeline::Moment,
     trace::{Trace, recent_seconds},
 };
@@ -48,6 +49,7 @@ pub(super) struct Signals {
     pub(super) config: Arc<Config>,
     /// The signals of `config` in the order of [`KINDS`], then those that only earlier configs had.
     pub(super) all: Vec<Traces>,
+    pub(super) norms: Norms,
     /// Whether any tick had no estimator, and whether any had one.
     pub(super) estimators: [bool; 2],
 }
@@ -58,12 +60,22 @@ pub(super) fn signals_of(config: &Config) -> impl Iterator<Item = (Signal, usize
     KINDS.into_iter().flat_map(indices)
 }
 
+/// Where a signal stands among those.
+pub(super) fn column_of(config: &Config, (kind, index): (Signal, usize)) -> usize {
+    let before = KINDS.into_iter().take_while(|&it| it != kind);
+    index
+        + before
+            .map(|it| config.model().names(it).len())
+            .sum::<usize>()
+}
+
 impl Signals {
     pub(super) fn new(config: &Arc<Config>, window: Window) -> Self {
         let mut signals = Self {
             window,
             config: config.clone(),
             all: Vec::new(),
+            norms: Norms::default(),
             estimators: [false; 2],
         };
         signals.adopt(config);
@@ -81,6 +93,7 @@ impl Signals {
             self.all.push(known.unwrap_or(Traces { kind, name, lines }));
         }
         (self.all).extend(old.into_values().filter(|it| !it.lines.is_empty()));
+        self.norms.adopt(config);
         self.config = config.clone();
     }
 
@@ -117,17 +130,19 @@ impl Signals {
                 add(line, if is_doubtful { f64::NAN } else { limit });
             }
         }
+        self.norms.add(at, &now.values, false, config, self.window);
         if self.window == Window::Recent {
             self.forget_before(at.time - recent_seconds(config.sample_time()));
         }
     }
 
     pub(super) fn add_truth(&mut self, at: Moment, truth: &TruthRecord) {
-        let values = truth.output.iter().chain(&truth.state).chain(&truth.input);
-        if values.clone().count() == signals_of(&self.config).count() {
-            for (column, &value) in values.enumerate() {
+        let row = [&truth.output[..], &truth.state, &truth.input].concat();
+        if row.len() == signals_of(&self.config).count() {
+            for (column, &value) in row.iter().enumerate() {
                 self.add_to(column, Line::Truth, at, value);
             }
+            self.norms.add(at, &row, true, &self.config, self.window);
         }
     }
 
@@ -144,6 +159,7 @@ impl Signals {
     }
 
     fn forget_before(&mut self, time: f64) {
+        self.norms.forget_before(time);
         for signal in &mut self.all {
             signal.lines.retain_mut(|(_, trace)| {
                 trace.forget_before(time);

@@ -57,7 +57,13 @@ impl<T: Copy> Trace<T> {
         }
     }
 
-    pub(super) fn add(&mut self, at: Moment, (value, detail): (f64, T), window: Window, sample_time: f64) {
+    pub(super) fn add(
+        &mut self,
+        at: Moment,
+        (value, detail): (f64, T),
+        window: Window,
+        sample_time: f64,
+    ) {
         if window == Window::Recent {
             self.stride = recent_stride(sample_time);
         }
@@ -132,6 +138,12 @@ impl<T: Copy> Trace<T> {
             self.samples.push_back(new);
         }
     }
+}
+
+/// The samples that are not joined to the one before.
+pub(super) fn breaks<T>(samples: &[Sample<T>]) -> Vec<usize> {
+    let is_break = |&at: &usize| samples[at].stretch != samples[at - 1].stretch;
+    (1..samples.len()).filter(is_break).collect()
 }
 
 /// The first of the lowest and the first of the highest, which puts a step at its own tick. Of

@@ -3,6 +3,7 @@
 use recede_mpc::{Config, Signal};
 use recede_proto::v1;
 
+use super::norms;
 use crate::responder::mismatch;
 
 /// The most things that one sentence names.
@@ -39,6 +40,21 @@ pub(super) fn list(items: impl IntoIterator<Item = String>) -> String {
     }
 }
 
+/// Those that changed or came, then those that went.
+fn changed_norms(old: &Config, new: &Config) -> Vec<String> {
+    let [was, is] = [old, new].map(norms::limits);
+    let find = |among: &[(String, String)], name: &str| {
+        let found = among.iter().find(|it| it.0 == name);
+        found.map(|it| it.1.clone())
+    };
+    let gone = was.iter().filter(|it| find(&is, &it.0).is_none());
+    let changes = is.iter().chain(gone).filter_map(|(name, _)| {
+        let [from, to] = [&was, &is].map(|it| find(it, name).unwrap_or("none".into()));
+        (from != to).then(|| format!("the limit of {name} from {from} to {to}"))
+    });
+    changes.collect()
+}
+
 /// Names the changes that show on the charts. Others, such as those of weights, may have come too.
 pub(super) fn change(revision: u64, old: &Config, new: &Config) -> String {
     let mut changes = Vec::new();
@@ -72,6 +88,7 @@ pub(super) fn change(revision: u64, old: &Config, new: &Config) -> String {
             }
         }
     }
+    changes.extend(changed_norms(old, new));
     let other = mismatch(old, new).filter(|what| *what != "sample time" && !renamed.contains(what));
     let others = renamed.into_iter().chain(other);
     changes.splice(..0, others.map(|what| format!("the {what}")));

@@ -1,5 +1,6 @@
 mod charts;
 mod events;
+mod norms;
 mod pulse;
 mod solves;
 

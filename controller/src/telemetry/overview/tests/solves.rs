@@ -21,7 +21,10 @@ fn a_residual_that_was_not_measured_or_not_recorded_is_not_zero() {
         _ => {}
     });
     let solves = &view["solves"];
-    assert_eq!(solves["method"], json!(["admm", "admm", "active_set", null]));
+    assert_eq!(
+        solves["method"],
+        json!(["admm", "admm", "active_set", null])
+    );
     assert_eq!(solves["primal"], json!([0.0, 0.5, null, null]));
     assert_eq!(solves["dual"], json!([1e-7, null, null, null]));
     let admm = json!(["admm", { "ticks": 2, "iterations": 8, "most_iterations": 6 }]);
@@ -37,7 +40,11 @@ fn thinning_keeps_ticks_whole_with_the_most_iterations_and_the_largest_residual(
         // Its iterations are neither the most nor the fewest among its neighbours'.
         7002 => (Algorithm::Admm, 20, 7.0),
         7003 => (Algorithm::Unconstrained, 0, 0.0),
-        _ => (Algorithm::Admm, 1 + tick as u32 % 41, 1.0 / (2 + tick) as f64),
+        _ => (
+            Algorithm::Admm,
+            1 + tick as u32 % 41,
+            1.0 / (2 + tick) as f64,
+        ),
     };
     for window in [Window::Recent, Window::Whole] {
         let view = view(window, 9000, |tick, _| {
@@ -53,7 +60,10 @@ fn thinning_keeps_ticks_whole_with_the_most_iterations_and_the_largest_residual(
             let (algorithm, iterations, residual) = made_up(tick);
             let row = ["time", "method", "iterations", "dual"].map(|key| &solves[key][at]);
             let time = tick as f64 * 0.001;
-            assert_eq!(json!(row), json!([time, algorithm.to_string(), iterations, residual]));
+            assert_eq!(
+                json!(row),
+                json!([time, algorithm.to_string(), iterations, residual])
+            );
         }
         assert_eq!(solves["totals"][2][1]["ticks"], 8998);
     }
