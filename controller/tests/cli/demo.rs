@@ -63,20 +63,32 @@ fn each_method_flies_the_same_slew_and_says_what_ran() {
     let scratch = Scratch::new();
     let exact = json_of(&mut demo(&scratch));
     assert_eq!(exact["method"], "exact");
-    assert!(exact["solved_by"]["active_set"].as_u64() > Some(0), "{exact}");
+    assert!(
+        exact["solved_by"]["active_set"].as_u64() > Some(0),
+        "{exact}"
+    );
     for method in ["admm", "textbook"] {
         let run = json_of(demo(&scratch).args(["--method", method]));
         let counts = run["solved_by"].as_object().unwrap();
-        assert!(run["method"] == method && counts[method].as_u64() > Some(0), "{run}");
+        assert!(
+            run["method"] == method && counts[method].as_u64() > Some(0),
+            "{run}"
+        );
         assert!(!counts.contains_key("active_set"), "{run}");
-        assert_eq!(counts.values().filter_map(|it| it.as_u64()).sum::<u64>(), 240);
+        assert_eq!(
+            counts.values().filter_map(|it| it.as_u64()).sum::<u64>(),
+            240
+        );
         for key in ["first_tick", "last_tick"] {
             assert_eq!(run["infeasible"][0][key], exact["infeasible"][0][key]);
         }
     }
     let story = succeeds(demo(&scratch).args(["--method", "admm"]));
     assert_contains(&story, &["method       admm (ticks: "]);
-    refused(demo(&scratch).args(["--method", "simplex"]), &["exact, admm, textbook"]);
+    refused(
+        demo(&scratch).args(["--method", "simplex"]),
+        &["exact, admm, textbook"],
+    );
 }
 
 #[test]

@@ -16,7 +16,7 @@ import { zoomWithin } from "./zoom.js";
 /** @type {Record<string, {colour: string, meaning: string}>} */
 const METHODS = {
   none: { colour: "bad", meaning: "Nothing was solved" },
-  unconstrained: { colour: "muted", meaning: "No limit binds, so no method had to run" },
+  unconstrained: { colour: "muted", meaning: "The plan without limits settled the tick" },
   active_set: { colour: "green", meaning: "Active-set steps" },
   admm_then_active_set: { colour: "teal", meaning: "ADMM, finished by active-set steps" },
   admm: { colour: "purple", meaning: "ADMM alone" },

@@ -49,7 +49,9 @@ test("pointing at a tick gives its method, iterations and residuals", async (t) 
 
   await page.getByRole("link", { name: "Control" }).click();
   await points(page, "torque · input", "commanded");
-  assert.match(await pointAt(page, "torque · input", 0.25), /tick 1\n.*admm, \d+ iter.*residuals/s);
+  const text = await pointAt(page, "torque · input", 2);
+  const [, time, iterations] = text.match(/^(\S+) s.*admm, (\d+) iter.*residuals/s).map(Number);
+  assert.equal(iterations, dots.get(time));
   assert.deepEqual(problems, []);
 });
 

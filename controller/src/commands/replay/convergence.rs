@@ -93,7 +93,7 @@ impl Solve {
         };
         let meaning = match algorithm {
             Algorithm::None => "nothing was solved",
-            Algorithm::Unconstrained => "no limit binds, so no method had to run",
+            Algorithm::Unconstrained => "the plan without limits settled it",
             Algorithm::ActiveSet => "active-set steps",
             Algorithm::AdmmThenActiveSet => "ADMM, finished by active-set steps",
             Algorithm::Admm => "ADMM alone",

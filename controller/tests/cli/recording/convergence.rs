@@ -17,15 +17,26 @@ fn an_admm_tick_has_its_iterations_its_residuals_and_their_course() {
     assert_eq!(desk.exact_ticks("run.mcap"), 240);
     let tick = &desk.replay("run.mcap --tick 0")["tick"];
     let recorded = &tick["recorded"];
-    assert!(recorded["method"] == "admm" && tick["reproduced"] == true, "{tick}");
+    assert!(
+        recorded["method"] == "admm" && tick["reproduced"] == true,
+        "{tick}"
+    );
     let course = tick["replayed_residuals"].as_array().unwrap();
-    assert!(course.len() > 1 && recorded["admm_iterations"] == course.len(), "{tick}");
+    assert!(
+        course.len() > 1 && recorded["admm_iterations"] == course.len(),
+        "{tick}"
+    );
     let last = ["primal_residual", "dual_residual"].map(|key| recorded[key].as_f64().unwrap());
     assert_eq!(course[course.len() - 1], Value::from(last));
 
     let text = desk.run("replay run.mcap --tick 0");
     let end = format!("after {}\n", course.len());
-    let lines = ["method       admm: ", "residuals    primal ", "\ncourse       after 1 ", &end];
+    let lines = [
+        "method       admm: ",
+        "residuals    primal ",
+        "\ncourse       after 1 ",
+        &end,
+    ];
     assert_contains(&text, &lines);
     assert!(!text.contains("solved again"), "{text}");
 }
@@ -37,7 +48,7 @@ fn another_solve_is_not_passed_off_as_the_recorded_one() {
     let (own, other) = (desk.replay("run.mcap --tick 0"), desk.replay(line));
     assert_eq!(other["tick"]["recorded"], own["tick"]["recorded"]);
     assert_eq!(other["tick"]["replayed"]["method"], "active_set");
-    assert_eq!(other["tick"]["replayed"]["primal_residual"], Value::Null);
+    assert_eq!(other["tick"]["replayed"]["admm_iterations"], 0);
     assert_eq!(other["tick"]["reproduced"], false);
     assert_contains(
         &desk.run(&format!("replay {line}")),
@@ -45,7 +56,7 @@ fn another_solve_is_not_passed_off_as_the_recorded_one() {
             "\nmethod       admm: ",
             "did not reproduce",
             "\n  method     active_set: ",
-            "\n  residuals  not measured",
+            "\n  residuals  primal ",
         ],
     );
 }
