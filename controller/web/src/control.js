@@ -5,7 +5,7 @@ import { Chart } from "./chart.js";
 import { element, fill, note, panel } from "./dom.js";
 import { matching } from "./filter.js";
 import { count } from "./format.js";
-import { normLines } from "./norm.js";
+import { normKind, normLines } from "./norm.js";
 import { signalLevels, signalLines } from "./signal.js";
 import { bands, cards } from "./spans.js";
 import { headline } from "./tiles.js";
@@ -70,9 +70,10 @@ export function control() {
       const window = zoomWithin(runs.flatMap(({ signals }) => [signals.time, signals.ahead_time]));
       const now = runs.length === 1 ? runs[0].signals.ahead_time[0] : undefined;
       chosen.forEach(({ kind, name }, i) => {
+        const signal = { kind: kind === "norms" ? normKind(runs, name) : kind, name };
         const marks = {
           levels: kind === "norms" ? [] : signalLevels(runs, kind, name),
-          bands: bands(runs, { signal: { kind, name }, withSpans: true }),
+          bands: bands(runs, { signal, withSpans: true }),
         };
         const lines = kind === "norms" ? normLines(runs, name) : signalLines(runs, kind, name);
         charts[i].show(lines, { ...marks, now }, window);

@@ -5,7 +5,7 @@ import { COLOURS, isTruthOther, valueLabels } from "./signal.js";
 import { solveAt } from "./solve.js";
 
 /** @import { Line } from "./lines.js" */
-/** @import { Course, Detail, Norm } from "./types.js" */
+/** @import { Course, Detail, Kind, Norm } from "./types.js" */
 
 /**
  * @param {Detail[]} runs
@@ -13,35 +13,41 @@ import { solveAt } from "./solve.js";
  * @param {Norm} norm
  * @returns {Line[]}
  */
-function past(runs, run, { values, truth, is_of_inputs: stepped }) {
+function past(runs, run, { values, truth, is_cone: isCone, is_of_inputs: stepped }) {
   const labels = valueLabels(runs[run].signals, stepped);
-  /** @type {(course: Course, y: number[], label: string, colour: string) => Line} */
-  const line = ({ time: x, tick, breaks, rules }, y, label, colour) => ({
-    label: prefix(runs, run) + label,
-    x,
-    y,
-    breaks,
-    when: (i) => `${seconds(x[i], x[i])}, ${ticks(tick[i], tick[i])}`,
-    remarks: (i) => [
-      `${prefix(runs, run)}at most ${rules.filter(([from]) => from <= i).at(-1)?.[1]}`,
-      ...solveAt(runs, run, x[i]),
-    ],
-    colour,
-    stepped,
-  });
+  // A cone's formula stands in the legend, unless it changed: each tick then tells its own.
+  const formula = isCone && values.rules.length === 1 ? ` (${values.rules[0][1]})` : "";
+  /** @type {(course: Course, i: number) => string[]} */
+  const rule = ({ rules }, i) =>
+    rules
+      .filter(([from]) => isCone && !formula && from <= i)
+      .slice(-1)
+      .map(([, text]) => `${prefix(runs, run)}the limit is ${text}`);
+  /** @type {(course: Course, of: "length" | "limit", label: string, colour: string) => Line} */
+  const line = (course, of, label, colour) => {
+    const { time: x, tick, breaks } = course;
+    return {
+      label: prefix(runs, run) + label,
+      x,
+      y: course[of],
+      breaks,
+      when: (i) => `${seconds(x[i], x[i])}, ${ticks(tick[i], tick[i])}`,
+      remarks: (i) => [...rule(course, i), ...solveAt(runs, run, x[i])],
+      colour,
+      stepped,
+      dashed: of === "limit",
+    };
+  };
   const { values: seen, truth: real } = COLOURS[run];
-  const formula = values.rules.length === 1 ? ` (${values.rules[0][1]})` : "";
-  const lines = [
-    line(values, values.length, labels.values, seen),
-    { ...line(values, values.limit, `limit${formula}`, run ? "purple" : "bad"), dashed: true },
-  ];
-  const hasOwnLimit = isTruthOther(truth.limit, values.limit);
-  if (hasOwnLimit || isTruthOther(truth.length, values.length))
-    lines.push(line(truth, truth.length, labels.truth, real));
   // A cone's limit moves with the plant, so the true length has a limit of its own.
-  if (hasOwnLimit && new Set([...truth.limit, ...values.limit]).size > 1)
-    lines.push({ ...line(truth, truth.limit, `${labels.truth} limit`, real), dashed: true });
-  return lines;
+  const hasOwnLimit = isCone && isTruthOther(truth.limit, values.limit);
+  const hasTruth = hasOwnLimit || isTruthOther(truth.length, values.length);
+  return [
+    line(values, "length", labels.values, seen),
+    ...(hasTruth ? [line(truth, "length", labels.truth, real)] : []),
+    ...(hasOwnLimit ? [line(truth, "limit", `${labels.truth} limit`, real)] : []),
+    line(values, "limit", `limit${formula}`, run ? "purple" : "bad"),
+  ];
 }
 
 /**
@@ -70,4 +76,15 @@ export function normLines(runs, name) {
     const ahead = runs.length === 1 ? predicted(signals.ahead_time, norm) : [];
     return [...past(runs, run, norm), ...ahead];
   });
+}
+
+/**
+ * The kind of signal whose events concern a norm.
+ * @param {Detail[]} runs
+ * @param {string} name
+ * @returns {Kind}
+ */
+export function normKind(runs, name) {
+  const norms = runs.flatMap((run) => run.signals.norms);
+  return norms.find((norm) => norm.name === name)?.is_of_inputs ? "inputs" : "states";
 }

@@ -24,7 +24,7 @@ const CONCERNS = { override: "outputs", "no command": "inputs" };
 /**
  * @param {Detail[]} runs
  * @param {object} [chart]
- * @param {{kind: Kind | "norms", name: string}} [chart.signal] Without one, only what concerns the whole loop.
+ * @param {{kind: Kind, name: string}} [chart.signal] Without one, only what concerns the whole loop.
  * @param {boolean} [chart.withSpans] Whether to mark the ticks without an optimum.
  * @returns {Band[]}
  */

@@ -55,6 +55,7 @@ export interface Course extends Record<"time" | "tick" | "length" | "limit" | "b
 export interface Norm {
   name: string;
   is_of_inputs: boolean;
+  is_cone: boolean;
   values: Course;
   truth: Course;
   /** At each of `ahead_time`. */

@@ -1,6 +1,6 @@
 //! Why the ticks of a span had no optimum, and what answered instead.
 
-use recede_proto::v1::{Command, Status};
+use recede_proto::v1::{Command, Conflict, Signal, Status};
 
 use super::{
     spans::Span,
@@ -14,9 +14,11 @@ pub(super) fn explain(span: &mut Span, command: &Command) {
     if span.ticks == 1 && !command.error.is_empty() {
         span.causes.push((command.error.clone(), 0.0));
     }
-    // A proof names a limit once for each stage.
+    // A proof names a limit once for each stage. Norms go first, or their members' limits could
+    // leave them no room.
+    let key = |it: &Conflict| (it.signal() != Signal::Norm, it.signal, it.index, it.side);
     let limits = command.conflicts.iter();
-    let mut limits: Vec<_> = limits.map(|c| ((c.signal, c.index, c.side), c)).collect();
+    let mut limits: Vec<_> = limits.map(|c| (key(c), c)).collect();
     limits.sort_by_key(|&(key, _)| key);
     limits.dedup_by_key(|&mut (key, _)| key);
     for (_, it) in limits {

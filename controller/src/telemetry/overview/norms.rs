@@ -43,6 +43,7 @@ struct Reading {
 pub(super) struct Chart<'a> {
     name: &'a str,
     is_of_inputs: bool,
+    is_cone: bool,
     values: Course,
     truth: Course,
     /// The length and the limit at each time ahead.
@@ -166,6 +167,7 @@ impl Norms {
             Chart {
                 name: &traces.name,
                 is_of_inputs: traces.is_of_inputs,
+                is_cone: along.is_some(),
                 values,
                 truth,
                 ahead: ahead.map(|it| [it.length, it.limit]).collect(),

@@ -24,6 +24,32 @@ fn a_tick_is_explained_by_its_limits() {
 }
 
 #[test]
+fn a_tick_is_explained_by_its_norms() {
+    let desk = Desk::new();
+    // From |x, y| = 5, steps of 1 reach the cone's 2.5 only at stage 3.
+    let drone = "sample_time = 1\nhorizon = 4\ncost = { output = [1, 1, 0], input = 0.01 }\n\
+        scenario = { steps = 4, initial_state = [3, 4, 4] }\n\
+        limits.norms = [{ of = ['u', 'v'], max = 1 }, { of = ['x', 'y'], along = 'z', slope = 0.5, max = 0.5 }]\n\
+        [model]\ntime = 'discrete'\nstates = ['x', 'y', 'z']\ninputs = ['u', 'v']\n\
+        a = [[1, 0, 0], [0, 1, 0], [0, 0, 1]]\nb = [[1, 0], [0, 1], [0, 0]]\n";
+    desk.0.file("drone.toml", drone);
+    desk.run("simulate drone.toml --record run.mcap");
+    assert_contains(
+        &desk.run("replay run.mcap --tick 0"),
+        &[
+            "conflict     |u, v| <= 1, at stage",
+            "conflict     |x, y| - 0.5 z <= 0.5, at stage",
+            "plan reaches |u, v| <= 1, at stages 0 to ",
+            "plan breaks  |x, y| - 0.5 z <= 0.5, at stages 1 to 2\n",
+        ],
+    );
+    let later = &desk.replay("run.mcap --tick 2")["tick"];
+    assert_eq!(later["reached"][0]["signal"], "norm");
+    assert_eq!(later["broken"], Value::Array(Vec::new()));
+    desk.refuses("replay run.mcap --tick 2 --qp qp.json", &["norm limits"]);
+}
+
+#[test]
 fn the_qp_of_a_tick_has_its_status_and_its_input() {
     let desk = Desk::with_slew();
     desk.run("simulate cart.toml --record cart.mcap");

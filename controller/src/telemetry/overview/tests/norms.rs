@@ -146,6 +146,12 @@ fn a_norm_in_conflict_is_named_and_one_that_gave_way_is_marked_on_its_own_chart(
             let mut conflict = Conflict::default();
             (conflict.name, conflict.limit) = (name.into(), 1.0);
             (conflict.signal, conflict.side) = (Signal::Norm.into(), Side::Max.into());
+            for index in 0..9 {
+                let mut other = Conflict::default();
+                (other.name, other.index) = (format!("u{index}"), index);
+                other.set_signal(Signal::Input);
+                tick.command.conflicts.push(other);
+            }
             tick.command.conflicts.push(conflict);
             tick.command.set_status(Status::Infeasible);
         } else {
@@ -158,7 +164,7 @@ fn a_norm_in_conflict_is_named_and_one_that_gave_way_is_marked_on_its_own_chart(
     });
     let text = view["spans"][0]["text"].as_str().unwrap();
     assert!(
-        text.starts_with("No input could keep |x, y| - 2 z ≤ 1."),
+        text.starts_with("These limits conflicted: |x, y| - 2 z ≤ 1, u0"),
         "{text}"
     );
     let (event, chart) = (&view["events"][0], &view["signals"]["norms"][1]["name"]);
