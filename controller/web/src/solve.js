@@ -15,7 +15,7 @@ export const UNRECORDED = "method not recorded";
 export function solveWords(solves, index) {
   const [method, all] = [solves.method[index], solves.iterations[index]];
   const admm = solves.admm_iterations[index];
-  const share = admm && admm !== all ? ` (${count(admm)} by ADMM)` : "";
+  const share = admm && admm !== all ? ` (${count(admm)} by ADMM on the horizon)` : "";
   const effort = `${method ?? UNRECORDED}, ${count(all)} iteration${all === 1 ? "" : "s"}${share}`;
   if (method === null) return [effort];
   const residuals = [solves.primal[index], solves.dual[index]];

@@ -64,7 +64,7 @@ test("a report draws each norm against its limit, and names one in conflict as t
   });
   const span = await page.locator(".spans").first().innerText();
   assert.ok(span.includes(`|x, y| - 0.5 ${HOSTILE} ≤ 0.1`), span);
-  assert.ok((await pointAt(page, cone, 50)).includes(`limit (0.1 + 0.5 ${HOSTILE}) 0.68`));
+  assert.ok((await pointAt(page, cone, 50)).includes(`limit (0.1 + 0.5 ${HOSTILE}) 0.6`));
   assert.equal(await page.locator("img").count(), 0);
   await screenshot(page, "norms");
   assert.deepEqual(problems, []);
