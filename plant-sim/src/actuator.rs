@@ -3,11 +3,13 @@
 
 use std::collections::VecDeque;
 
+use recede_design::NormStorage;
 use recede_mpc::{Config, Signal};
 use recede_proto::v1::{Command, PlannedInput};
 
 pub(crate) struct Actuator<'a> {
     config: &'a Config,
+    norms: NormStorage<f64>,
     /// The input at the end of the last tick.
     applied: Vec<f64>,
     /// Those of the last `model.input_delay` ticks, oldest first.
@@ -20,6 +22,7 @@ impl<'a> Actuator<'a> {
     pub(crate) fn new(config: &'a Config, initial_input: &[f64]) -> Self {
         Self {
             config,
+            norms: NormStorage::new(config.norms()),
             applied: initial_input.to_vec(),
             pending: initial_input.repeat(config.model().input_delay()),
             plan: VecDeque::new(),
@@ -66,18 +69,26 @@ impl<'a> Actuator<'a> {
 
     /// Applies the next planned input, or else heads for the safe one. Returns the source's name.
     pub(crate) fn ride_through(&mut self) -> &'static str {
-        let planned = self.plan.pop_front();
-        let (wanted, source) = match &planned {
-            Some(planned) => (&planned.input[..], "board_plan"),
-            None => (self.config.safe_input(), "board_safe_input"),
-        };
         let [inputs, rates] = [Signal::Input, Signal::InputRate].map(|it| self.config.limits(it));
-        for (i, input) in self.applied.iter_mut().enumerate() {
-            let reachable = wanted[i]
-                .max(-reach(-*input, -rates.min()[i]))
-                .min(reach(*input, rates.max()[i]));
-            *input = reachable.clamp(inputs.min()[i], inputs.max()[i]);
-        }
+        let (previous, safe_input) = (&self.applied, self.config.safe_input());
+        let plain = |i: usize, value: f64| value.clamp(inputs.min()[i], inputs.max()[i]);
+        let all = |i: usize, value: f64| {
+            let lowest = -reach(-previous[i], -rates.min()[i]);
+            plain(i, value.max(lowest).min(reach(previous[i], rates.max()[i])))
+        };
+        let held = |i: usize, _| all(i, previous[i]);
+        let norms = self.norms.tables();
+        let (wanted, source) = match self.plan.pop_front() {
+            Some(planned) => (planned.input, "board_plan"),
+            None => {
+                let mut wanted = safe_input.to_vec();
+                norms.go_straight(&mut wanted, previous, &all);
+                (wanted, "board_safe_input")
+            }
+        };
+        let mut input = Vec::from_iter((0..previous.len()).map(|i| all(i, wanted[i])));
+        norms.keep(&mut input, &[&all, &held, &plain], safe_input);
+        self.applied = input;
         self.fell_back = true;
         source
     }

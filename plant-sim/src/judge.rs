@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use recede_mpc::{Config, PassConditions, Signal};
+use recede_mpc::{Config, Norm, PassConditions, Signal};
 use recede_proto::v1::Status;
 
 use crate::{
@@ -104,6 +104,7 @@ impl<'a> Judge<'a> {
         let from = self.conditions.limits_kept_from;
         if from.is_some_and(|from| step >= from as u64) {
             self.record_limits(tick);
+            self.record_norms(tick);
         }
         let settling = self.conditions.settling.as_ref();
         let bands = settling.filter(|(by, _)| step >= *by as u64);
@@ -153,6 +154,27 @@ impl<'a> Judge<'a> {
                     self.limits
                         .offer(excess, allowed, signal.name(), &names[i], step);
                 }
+            }
+        }
+    }
+
+    fn record_norms(&mut self, tick: &Tick) {
+        let (config, step) = (self.config, tick.measurement.tick);
+        let signal = |signal, index: usize| match signal {
+            Signal::Input => tick.command.input[index],
+            Signal::State => tick.state[index],
+            _ => tick.output[index],
+        };
+        let (norms, kind) = (config.norms().iter(), Signal::Norm.name());
+        for norm in norms.filter(|norm| step >= norm.first_stage() as u64) {
+            let excess = norm.value(signal) - norm.max();
+            if self.has_gaps && excess.is_nan() {
+                (self.doubts.limits).get_or_insert_with(|| unmeasured(kind, norm.name(), step));
+            } else {
+                // Unlike `max`, this keeps a NaN.
+                let excess = excess.clamp(0.0, f64::INFINITY);
+                let allowed = self.conditions.limit_tolerance * range_of_norm(config, norm);
+                self.limits.offer(excess, allowed, kind, norm.name(), step);
             }
         }
     }
@@ -226,6 +248,15 @@ fn unmeasured(kind: &str, name: &str, tick: u64) -> String {
 fn range(min: f64, max: f64) -> f64 {
     let sizes = [max - min, min.abs(), max.abs()];
     sizes.into_iter().find(|it| it.is_normal()).unwrap_or(1.0)
+}
+
+/// The same for a norm: the size of its `max`, and what the range of `along` adds to that.
+fn range_of_norm(config: &Config, norm: &Norm) -> f64 {
+    let along = norm.along().map_or(0.0, |(signal, index)| {
+        let limits = config.limits(signal);
+        range(limits.min()[index], limits.max()[index])
+    });
+    norm.max().abs() + norm.slope().abs() * along
 }
 
 /// A plant that blew up must fail every comparison.

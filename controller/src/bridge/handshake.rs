@@ -26,9 +26,11 @@ pub(super) fn identify(wire: &mut Wire) -> Result<Option<Identity>> {
 }
 
 /// Starts a new session, unless the board falls silent or is reset meanwhile.
-pub(super) fn start(wire: &mut Wire, settings: &Settings) -> Result<Option<u32>> {
+pub(super) fn start(wire: &mut Wire, settings: &Settings, board: &Identity) -> Result<Option<u32>> {
     let session = (RandomState::new().hash_one(()) as u32).max(1);
-    for message in settings.requests(session) {
+    // A board does not answer a kind of message that it does not know.
+    let is_known = |message: &Message| board.max_norms > 0 || !matches!(message, Message::Norms(_));
+    for message in settings.requests(session).into_iter().filter(is_known) {
         match request(wire, session, &message, TRIES)? {
             Some(Outcome::Accepted) => {}
             None | Some(Outcome::NoSession) => return Ok(None),

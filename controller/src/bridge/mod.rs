@@ -5,6 +5,7 @@ mod handshake;
 mod health;
 mod layout;
 mod limits;
+mod norms;
 mod options;
 mod plant;
 mod port;

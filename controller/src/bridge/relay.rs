@@ -111,7 +111,7 @@ impl<'a> Relay<'a> {
                     self.health.board_resets += 1;
                     self.finish_tick(None);
                 }
-                self.session = handshake::start(&mut self.wire, &self.settings)?;
+                self.session = handshake::start(&mut self.wire, &self.settings, &board)?;
                 if self.session.is_some() {
                     let plant = self.settings.setup.plant;
                     tracing::info!(loop_name = ?self.config.name(), ?plant, "session started");

@@ -1,7 +1,7 @@
 //! Between the daemon's f64 and the board's f32.
 
 use miette::{Result, bail};
-use recede_link::{Inputs, Setup};
+use recede_link::Inputs;
 use recede_mpc::{Config, Signal};
 
 pub(super) fn widen(values: &[f32]) -> Vec<f64> {
@@ -10,13 +10,6 @@ pub(super) fn widen(values: &[f32]) -> Vec<f64> {
 
 pub(super) fn narrow(values: &[f64]) -> impl Iterator<Item = f32> {
     values.iter().map(|&value| value as f32)
-}
-
-pub(super) fn within_limits(setup: &Setup, input: &[f64]) -> impl Iterator<Item = f32> {
-    let limits = setup.input_min.iter().zip(&setup.input_max);
-    narrow(input)
-        .zip(limits)
-        .map(|(value, (&min, &max))| value.clamp(min, max))
 }
 
 /// Rounding to f32 may cross a limit, so round towards the inside. Those of the board's `inputs`

@@ -12,8 +12,8 @@ use recede_mpc::{Config, Signal};
 use recede_proto::v1;
 
 use super::plant::{model_rows, scale_pins};
-use super::rounding::{inwards, narrow, within_limits};
-use super::{Options, baud, layout::Layout};
+use super::rounding::{inwards, narrow};
+use super::{Options, baud, layout::Layout, norms::Norms};
 
 /// What lockstep allows for an answer, beyond its time on the wire.
 const ANSWER_TIME: Duration = Duration::from_millis(50);
@@ -22,8 +22,9 @@ pub(super) struct Settings<'a> {
     pub(super) layout: Layout<'a>,
     /// Its session is left at 0, as are those of `rows`.
     pub(super) setup: Setup,
-    /// A model row or a sensor for each state.
+    /// A model row or a sensor for each state, and then any norms.
     rows: Vec<Message>,
+    norms: Norms<'a>,
 }
 
 impl<'a> Settings<'a> {
@@ -61,6 +62,7 @@ impl<'a> Settings<'a> {
         } else {
             Mode::Timer
         };
+        let norms = Norms::new(config);
         let mut setup = Setup::default()
             .mode(mode)
             .plant(plant)
@@ -73,7 +75,13 @@ impl<'a> Settings<'a> {
             .rate_min(rate_min)
             .rate_max(rate_max);
         let safe_input = [config.safe_input(), layout.resting_disturbance()].concat();
-        setup.safe_input = within_limits(&setup, &safe_input).collect();
+        let Some(safe_input) = norms.round(&setup, &safe_input) else {
+            bail!(
+                "the board computes in f32, in which no input keeps both limits.norms and the \
+                 input limits: widen one of them"
+            );
+        };
+        setup.safe_input = safe_input;
         setup.initial_input = match (plant, config.scenario()) {
             (Plant::Emulated, Some(_)) => narrow(&layout.initial()[1]).collect(),
             _ => setup.safe_input.clone(),
@@ -85,15 +93,17 @@ impl<'a> Settings<'a> {
         let repeat = ANSWER_TIME + baud::wire_time(options.baud, tick_bytes);
         setup.repeat_ms = repeat.as_millis().try_into().unwrap_or(u16::MAX);
 
-        let rows = if plant == Plant::Pins {
+        let mut rows = if plant == Plant::Pins {
             scale_pins(config, &mut setup)?
         } else {
             model_rows(layout)
         };
+        rows.extend(norms.request()?);
         let mut settings = Self {
             layout,
             setup,
             rows,
+            norms,
         };
         settings.setup.fingerprint = settings.digest();
         Ok(settings)
@@ -113,6 +123,7 @@ impl<'a> Settings<'a> {
         let rows = self.rows.iter().cloned().map(|row| match row {
             Message::ModelRow(row) => Message::ModelRow(row.session(session)),
             Message::Sensor(sensor) => Message::Sensor(sensor.session(session)),
+            Message::Norms(norms) => Message::Norms(norms.session(session)),
             other => other,
         });
         [setup]
@@ -122,7 +133,7 @@ impl<'a> Settings<'a> {
             .collect()
     }
 
-    /// Refuses a board that is too small for the loop.
+    /// Refuses a board that is too small for the loop, or too old for its norms.
     pub(super) fn check_fit(&self, board: &Identity) -> Result<()> {
         let Setup {
             states,
@@ -146,7 +157,7 @@ impl<'a> Settings<'a> {
                 board.max_plan
             );
         }
-        Ok(())
+        self.norms.check_fit(&self.setup, board)
     }
 
     /// A command that ends the board's plan. The board applies the rate limits itself.
@@ -161,7 +172,8 @@ impl<'a> Settings<'a> {
     pub(super) fn command(&self, session: u32, command: &v1::Command) -> Command {
         let plan = command.plan.iter().take(self.setup.plan_length.into());
         let inputs_at = |tick, input| -> Inputs {
-            within_limits(&self.setup, &self.layout.inputs_at(tick, input)).collect()
+            let rounded = (self.norms).round(&self.setup, &self.layout.inputs_at(tick, input));
+            rounded.unwrap_or_else(|| self.setup.safe_input.clone())
         };
         let plan = (command.tick + 1..)
             .zip(plan)

@@ -20,7 +20,7 @@ pub use export::{Export, Footprint};
 pub use heap::{Heap, HeapKernel};
 pub use model::{Model, OperatingPoint, variant};
 pub use problem::{Estimator, Limits, Norm, Problem};
-pub use setup::{Analysis, ClosedLoop, DesignStorage};
+pub use setup::{Analysis, ClosedLoop, DesignStorage, NormStorage};
 pub use textbook::{Textbook, TickProblem};
 
 /// What a [`Problem`] is built from. Each type is a table of a config, and each method one of its

@@ -46,16 +46,10 @@ impl<T: Field, const N: usize> Field for heapless::Vec<T, N, u8> {
 }
 
 /// Defines a struct that is sent field by field, in the order written. It may gain fields, so
-/// other crates build it with a method per field.
+/// other crates build it with a method per field. The one after `later` came after the first
+/// release: it is left out while it is zero or empty, and taken as that if the payload ends.
 macro_rules! record {
-    ($(#[$about:meta])* $name:ident { $($(#[$doc:meta])* $field:ident: $type:ty,)* }) => {
-        $(#[$about])*
-        #[derive(Clone, Debug, Default, PartialEq)]
-        #[non_exhaustive]
-        pub struct $name {
-            $($(#[$doc])* pub $field: $type,)*
-        }
-
+    (@setters $name:ident { $($field:ident: $type:ty,)* }) => {
         impl $name {$(
             #[doc = concat!("Sets the field `", stringify!($field), "`.")]
             #[inline]
@@ -65,14 +59,35 @@ macro_rules! record {
                 self
             }
         )*}
+    };
+    ($(#[$about:meta])* $name:ident { $($(#[$doc:meta])* $field:ident: $type:ty,)* }
+        $(later { $(#[$later_doc:meta])* $later:ident: $later_type:ty, })?) => {
+        $(#[$about])*
+        #[derive(Clone, Debug, Default, PartialEq)]
+        #[non_exhaustive]
+        pub struct $name {
+            $($(#[$doc])* pub $field: $type,)*
+            $($(#[$later_doc])* pub $later: $later_type,)?
+        }
+
+        $crate::field::record!(@setters $name { $($field: $type,)* $($later: $later_type,)? });
 
         impl $crate::field::Field for $name {
             fn write(&self, body: &mut $crate::field::Body) {
                 $($crate::field::Field::write(&self.$field, body);)*
+                $(if self.$later != <$later_type>::default() {
+                    $crate::field::Field::write(&self.$later, body);
+                })?
             }
 
             fn read(bytes: &mut &[u8]) -> Option<Self> {
-                Some(Self { $($field: $crate::field::Field::read(bytes)?,)* })
+                Some(Self {
+                    $($field: $crate::field::Field::read(bytes)?,)*
+                    $($later: match bytes.is_empty() {
+                        true => Default::default(),
+                        false => $crate::field::Field::read(bytes)?,
+                    },)?
+                })
             }
         }
     };

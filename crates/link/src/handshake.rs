@@ -1,7 +1,7 @@
 //! The messages that make a session.
 
 use crate::field::{code, record};
-use crate::{Inputs, States};
+use crate::{Inputs, MAX_NORMS, States};
 
 record! {
     /// What a board can do and is doing. It is sent at boot, and in answer to a `Hello`, to a frame
@@ -21,6 +21,10 @@ record! {
         actuators: u8,
         /// The longest [`Setup::plan_length`].
         max_plan: u8,
+    }
+    later {
+        /// The most [`Norms`] that the board keeps; 0 if it does not know that message.
+        max_norms: u8,
     }
 }
 
@@ -87,6 +91,31 @@ record! {
 }
 
 record! {
+    /// The norm limits of a session's inputs, for a board whose [`Identity::max_norms`] is not 0.
+    Norms {
+        /// The session being set up.
+        session: u32,
+        /// They replace any that came before.
+        norms: heapless::Vec<Norm, MAX_NORMS, u8>,
+    }
+}
+
+record! {
+    /// A limit on the Euclidean length of some inputs: `|of| <= max + slope * along`. It never
+    /// gains a field.
+    Norm {
+        /// Bit `i` is set if input `i` is in the vector.
+        of: u8,
+        /// The input with which the limit grows, from 0. Not used if `slope` is zero.
+        along: u8,
+        /// By how much it grows per unit of that input.
+        slope: f32,
+        /// The limit where that input is zero, rounded downwards.
+        max: f32,
+    }
+}
+
+record! {
     /// One state of an emulated plant: `x[index]` becomes `a . x + b . u + offset` at each tick.
     ModelRow {
         /// The session being set up.
@@ -140,7 +169,7 @@ code! {
 }
 
 record! {
-    /// The board's answer to a `Setup`, `ModelRow`, `Sensor`, `Start` or `Stop`.
+    /// The board's answer to a `Setup`, `ModelRow`, `Sensor`, `Norms`, `Start` or `Stop`.
     Reply {
         /// The request's session.
         session: u32,

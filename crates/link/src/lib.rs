@@ -36,7 +36,7 @@ pub use decoder::{Counts, Decoder, Frame};
 pub use encoder::Encoder;
 pub use error::FrameError;
 pub use frame::{MAX_FRAME, VERSION};
-pub use handshake::{Identity, Mode, ModelRow, Outcome, Plant, Reply, Sensor, Setup};
+pub use handshake::{Identity, Mode, ModelRow, Norm, Norms, Outcome, Plant, Reply, Sensor, Setup};
 pub use heapless;
 pub use limits::{Limit, LimitedMeasurement, Signal};
 pub use message::Message;
@@ -50,6 +50,8 @@ pub const MAX_INPUTS: usize = 8;
 pub const MAX_PLAN: usize = 16;
 /// The most signals whose limits a measurement holds.
 pub const MAX_LIMITS: usize = 16;
+/// The most norm limits that a message holds.
+pub const MAX_NORMS: usize = 8;
 
 /// One value per state.
 pub type States = heapless::Vec<f32, MAX_STATES, u8>;

@@ -3,7 +3,8 @@
 use crate::field::{Body, Field};
 use crate::on_chip::{Answer, Fetch, Image, Query};
 use crate::{
-    Command, FrameError, Identity, LimitedMeasurement, Measurement, ModelRow, Reply, Sensor, Setup,
+    Command, FrameError, Identity, LimitedMeasurement, Measurement, ModelRow, Norms, Reply, Sensor,
+    Setup,
 };
 
 // The host's kinds are below 0x80 and the board's above, so neither acts on an echo.
@@ -16,6 +17,7 @@ const STOP: u8 = 0x06;
 const COMMAND: u8 = 0x07;
 const QUERY: u8 = 0x08;
 const FETCH: u8 = 0x09;
+const NORMS: u8 = 0x0A;
 const IDENTITY: u8 = 0x81;
 const REPLY: u8 = 0x82;
 const MEASUREMENT: u8 = 0x83;
@@ -63,6 +65,8 @@ pub enum Message {
     Image(Image),
     /// To the host.
     Answer(Answer),
+    /// To the board.
+    Norms(Norms),
 }
 
 impl Message {
@@ -81,6 +85,7 @@ impl Message {
             Self::Setup(_) => SETUP,
             Self::ModelRow(_) => MODEL_ROW,
             Self::Sensor(_) => SENSOR,
+            Self::Norms(_) => NORMS,
             Self::Start { .. } => START,
             Self::Stop { .. } => STOP,
             Self::Command(_) => COMMAND,
@@ -101,6 +106,7 @@ impl Message {
             Self::Setup(setup) => setup.write(body),
             Self::ModelRow(row) => row.write(body),
             Self::Sensor(sensor) => sensor.write(body),
+            Self::Norms(norms) => norms.write(body),
             Self::Start { session } | Self::Stop { session } => session.write(body),
             Self::Command(command) => command.write(body),
             Self::Identity(identity) => identity.write(body),
@@ -122,6 +128,7 @@ impl Message {
             SETUP => Field::read(bytes).map(Self::Setup),
             MODEL_ROW => Field::read(bytes).map(Self::ModelRow),
             SENSOR => Field::read(bytes).map(Self::Sensor),
+            NORMS => Field::read(bytes).map(Self::Norms),
             START => Field::read(bytes).map(|session| Self::Start { session }),
             STOP => Field::read(bytes).map(|session| Self::Stop { session }),
             COMMAND => Field::read(bytes).map(Self::Command),

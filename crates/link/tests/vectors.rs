@@ -3,7 +3,7 @@
 use recede_link::on_chip::{self, Answer, Counter, Fetch, Image, Query, Status};
 use recede_link::{
     Command, Decoder, Encoder, Identity, Limit, LimitedMeasurement, Measurement, Message, Mode,
-    ModelRow, Outcome, Reply, Sensor, Setup, Signal, Source,
+    ModelRow, Norm, Norms, Outcome, Reply, Sensor, Setup, Signal, Source,
 };
 
 fn documented_frames() -> Vec<Vec<u8>> {
@@ -18,7 +18,7 @@ fn documented_frames() -> Vec<Vec<u8>> {
         .collect()
 }
 
-fn documented_messages() -> [Message; 15] {
+fn documented_messages() -> [Message; 17] {
     let (session, fingerprint) = (7, 9);
     [
         Message::Hello,
@@ -143,6 +143,12 @@ fn documented_messages() -> [Message; 15] {
                 .first(0)
                 .values([0.5].into()),
         ),
+        Message::Norms(
+            Norms::default()
+                .session(session)
+                .norms([Norm::default().of(3).along(2).slope(0.5).max(1.0)].into()),
+        ),
+        Message::Identity(Identity::default().session(session).max_norms(8)),
     ]
 }
 

@@ -80,6 +80,7 @@ fn optimal_infeasible_and_invalid_ticks_allocate_nothing() {
         "masses",
         "four-tanks",
         "feedthrough",
+        "norms/lander",
     ] {
         assert_occurred(&replay(&Case::named(name), 100, ""), &[USUAL[0], USUAL[2]]);
     }

@@ -39,7 +39,7 @@ pub mod internal {
     };
     pub use crate::tick::{
         Buffers, Configured, Design, EstimationTables, FilterTables, InputNorm, InputNorms, Kernel,
-        Layout, LimitTables, Limited, Needs, Outcome, Regulator, RegulatorTables, Row,
+        Layout, LimitTables, Limited, Needs, NormGuard, Outcome, Regulator, RegulatorTables, Row,
         TargetTables, TickBudget, blanks,
     };
     pub use crate::verify::Verdict;

@@ -2,8 +2,8 @@
 
 use embedded_hal_nb::serial::{Read, Write};
 use recede_link::{
-    Command, Frame, FrameError, Identity, MAX_INPUTS, MAX_PLAN, MAX_STATES, Message, Mode, Outcome,
-    Reply,
+    Command, Frame, FrameError, Identity, MAX_INPUTS, MAX_NORMS, MAX_PLAN, MAX_STATES, Message,
+    Mode, Outcome, Reply,
 };
 
 use crate::sessions::Sessions;
@@ -53,6 +53,7 @@ impl<R: Read, W: Write, I: Io> Board<R, W, I> {
             Message::Setup(setup) => (setup.session, sessions.set_up(setup, now_ns)),
             Message::ModelRow(row) => (row.session, sessions.load_row(row)),
             Message::Sensor(sensor) => (sensor.session, sessions.load_sensor(sensor)),
+            Message::Norms(norms) => (norms.session, sessions.load_norms(norms)),
             &Message::Start { session } => (session, sessions.start(session, now_ns)),
             &Message::Stop { session } => (session, sessions.stop(session, now_ns)),
             _ => return,
@@ -117,7 +118,8 @@ impl<R: Read, W: Write, I: Io> Board<R, W, I> {
                 .max_inputs(MAX_INPUTS as u8)
                 .sensors(I::SENSORS)
                 .actuators(I::ACTUATORS)
-                .max_plan(MAX_PLAN as u8),
+                .max_plan(MAX_PLAN as u8)
+                .max_norms(MAX_NORMS as u8),
         ));
     }
 }

@@ -8,6 +8,7 @@
 mod board;
 mod io;
 mod limits;
+mod norms;
 pub mod on_chip;
 mod plant;
 mod port;

@@ -2,13 +2,15 @@
 
 use recede_link::{Command, Inputs, Measurement, Mode, Plan, Setup, Source};
 
-use crate::limits::clamp;
+use crate::limits::{clamp, towards_safety};
+use crate::norms::Sent;
 use crate::plant::Plant;
 use crate::schedule::Schedule;
 use crate::setup::all_finite;
 
 pub(crate) struct Run {
     pub(crate) setup: Setup,
+    norms: Sent,
     /// The ends of ticks, or in lockstep the repeats of the measurement.
     pub(crate) schedule: Schedule,
     /// This tick's. Rate limits count from its `applied`.
@@ -23,9 +25,9 @@ pub(crate) struct Run {
 }
 
 impl Run {
-    pub(crate) fn start(setup: Setup, plant: &mut dyn Plant, now_ns: u64) -> Self {
+    pub(crate) fn start(setup: Setup, norms: Sent, plant: &mut dyn Plant, now_ns: u64) -> Self {
         let initial = setup.initial_input.clone();
-        plant.apply(&clamp(&setup, &initial, &initial));
+        plant.apply(&clamp(&setup, &norms, &initial, &initial));
         let mut run = Self {
             schedule: schedule(&setup, now_ns),
             measurement: Measurement::default(),
@@ -36,6 +38,7 @@ impl Run {
             plan: Plan::new(),
             plan_age: 0,
             setup,
+            norms,
         };
         run.begin_tick(0, plant, now_ns);
         run
@@ -51,7 +54,8 @@ impl Run {
             && all_finite(&command.input)
             && all_finite(&command.plan);
         if usable {
-            self.input = clamp(&self.setup, &self.measurement.applied, &command.input);
+            let applied = &self.measurement.applied;
+            self.input = clamp(&self.setup, &self.norms, applied, &command.input);
             self.source = Source::Command;
             plant.apply(&self.input);
             self.plan.clone_from(&command.plan);
@@ -117,12 +121,11 @@ impl Run {
     }
 
     fn fall_back(&mut self, plant: &mut dyn Plant) {
-        let (wanted, source) = match self.planned() {
-            Some(planned) => (planned, Source::Plan),
-            None => (&self.setup.safe_input[..], Source::Safe),
+        let (setup, norms, applied) = (&self.setup, &self.norms, &self.measurement.applied);
+        (self.input, self.source) = match self.planned() {
+            Some(planned) => (clamp(setup, norms, applied, planned), Source::Plan),
+            None => (towards_safety(setup, norms, applied), Source::Safe),
         };
-        self.input = clamp(&self.setup, &self.measurement.applied, wanted);
-        self.source = source;
         plant.apply(&self.input);
     }
 }

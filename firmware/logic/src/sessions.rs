@@ -1,8 +1,9 @@
 //! How a session is set up, started and ended.
 
-use recede_link::{self as link, ModelRow, Outcome, Sensor, Setup};
+use recede_link::{self as link, ModelRow, Norms, Outcome, Sensor, Setup};
 
 use crate::Io;
+use crate::norms::Sent;
 use crate::plant::{Emulated, Pins, Plant};
 use crate::run::Run;
 use crate::setup::{self, require};
@@ -10,6 +11,7 @@ use crate::setup::{self, require};
 /// A session that has not started.
 struct Pending {
     setup: Setup,
+    norms: Sent,
     /// A bit for each state whose row or sensor is yet to come.
     missing: u32,
 }
@@ -54,6 +56,7 @@ impl<I: Io> Sessions<I> {
         self.end(now_ns);
         self.pending = Some(Pending {
             setup: setup.clone(),
+            norms: Sent::new(),
             missing: (1 << setup.states) - 1,
         });
         Ok(())
@@ -61,7 +64,7 @@ impl<I: Io> Sessions<I> {
 
     pub(crate) fn load_row(&mut self, row: &ModelRow) -> Result<(), Outcome> {
         if !self.is_running(row.session) {
-            let Pending { setup, missing } = pending(&mut self.pending, row.session)?;
+            let Pending { setup, missing, .. } = pending(&mut self.pending, row.session)?;
             require(setup.plant == link::Plant::Emulated, Outcome::Unsupported)?;
             self.emulated.load(setup, row)?;
             *missing &= !(1 << row.index);
@@ -71,10 +74,19 @@ impl<I: Io> Sessions<I> {
 
     pub(crate) fn load_sensor(&mut self, sensor: &Sensor) -> Result<(), Outcome> {
         if !self.is_running(sensor.session) {
-            let Pending { setup, missing } = pending(&mut self.pending, sensor.session)?;
+            let Pending { setup, missing, .. } = pending(&mut self.pending, sensor.session)?;
             require(setup.plant == link::Plant::Pins, Outcome::Unsupported)?;
             self.pins.load(setup, sensor)?;
             *missing &= !(1 << sensor.index);
+        }
+        Ok(())
+    }
+
+    pub(crate) fn load_norms(&mut self, sent: &Norms) -> Result<(), Outcome> {
+        if !self.is_running(sent.session) {
+            let Pending { setup, norms, .. } = pending(&mut self.pending, sent.session)?;
+            setup::check_norms(setup, &sent.norms)?;
+            norms.clone_from(&sent.norms);
         }
         Ok(())
     }
@@ -83,7 +95,11 @@ impl<I: Io> Sessions<I> {
         if self.is_running(session) {
             return Ok(());
         }
-        let Pending { setup, missing } = pending(&mut self.pending, session)?;
+        let Pending {
+            setup,
+            norms,
+            missing,
+        } = pending(&mut self.pending, session)?;
         require(*missing == 0, Outcome::Incomplete)?;
         let plant: &mut dyn Plant = if setup.plant == link::Plant::Pins {
             // The new session may drive fewer pins, and none must be left half way.
@@ -96,7 +112,7 @@ impl<I: Io> Sessions<I> {
             self.emulated.start(setup);
             &mut self.emulated
         };
-        self.running = Some(Run::start(setup.clone(), plant, now_ns));
+        self.running = Some(Run::start(setup.clone(), norms.clone(), plant, now_ns));
         self.pending = None;
         Ok(())
     }

@@ -1,6 +1,8 @@
 //! What a board asks of a session's settings before it takes them.
 
-use recede_link::{MAX_PLAN, MAX_STATES, Mode, Outcome, Plant, Setup};
+use recede_link::{MAX_PLAN, MAX_STATES, Mode, Norm, Outcome, Plant, Setup};
+
+use crate::norms::Norms;
 
 /// A shorter tick would leave a slow chip no time for the link.
 const MIN_SAMPLE_TIME_NS: u64 = 1_000_000;
@@ -53,4 +55,16 @@ fn limits_hold(setup: &Setup) -> bool {
             (setup.input_min[i]..=setup.input_max[i]).contains(&setup.safe_input[i])
                 && (setup.rate_min[i]..=setup.rate_max[i]).contains(&0.0)
         })
+}
+
+/// Each norm must be of the session's inputs, and kept by its safe input. None keeps one with NaN.
+pub(crate) fn check_norms(setup: &Setup, norms: &[Norm]) -> Result<(), Outcome> {
+    for norm in norms {
+        let (of, is_ball) = (u16::from(norm.of), norm.slope == 0.0);
+        require(of != 0 && of >> setup.inputs == 0, Outcome::Size)?;
+        require(is_ball || norm.along < setup.inputs, Outcome::Size)?;
+        require(is_ball || of >> norm.along & 1 == 0, Outcome::Value)?;
+    }
+    let is_safe = Norms::new(norms).tables().are_kept_by(&setup.safe_input);
+    require(is_safe, Outcome::Value)
 }

@@ -19,14 +19,8 @@ pub(super) struct Limit<'a> {
 
 /// An entry for each signal that is limited.
 pub(super) fn all(config: &Config) -> Vec<Limit<'_>> {
-    let signals = [
-        Signal::Input,
-        Signal::InputRate,
-        Signal::State,
-        Signal::Output,
-    ];
     let mut all = Vec::new();
-    for signal in signals {
+    for signal in Signal::ALL.into_iter().chain([Signal::Norm]) {
         let limits = config.limits(signal);
         for (index, name) in config.model().names(signal).iter().enumerate() {
             let range = [limits.min()[index], limits.max()[index]];

@@ -252,11 +252,11 @@ impl Literal for Method<f32> {
 /// name in the format, where the kernel's differs.
 macro_rules! structs {
     ($($name:ident $(<$($parameter:tt),*>)? $(as $frozen:ident)? {
-        $($field:ident $(as $frozen_field:ident)?),* $(; $unwritten:ident)?
+        $($field:ident $(as $frozen_field:ident)?),* $(; $unwritten:ident)*
     })*) => {$(
         impl Literal for $name $(<$($parameter),*>)? {
             fn write(&self, out: &mut Expression) {
-                let Self { $($field,)* $($unwritten: _)? } = self;
+                let Self { $($field,)* $($unwritten: _,)* } = self;
                 let name = [$(stringify!($frozen),)? stringify!($name)][0];
                 let fields: &[(_, &dyn Literal)] =
                     &[$(([$(stringify!($frozen_field),)? stringify!($field)][0], $field)),*];
@@ -276,7 +276,7 @@ structs! {
         states, outputs, disturbances_per_tick, references, disturbances, state_offset,
         output_offset, input_target
     }
-    LimitTables<'_, f32> { rows, configured, blocked as held; input_norms }
+    LimitTables<'_, f32> { rows, configured, blocked as held; input_norms; norm_guard }
     Row { signal, index, lead }
     Configured<'_, f32> { plain, staged, has_row }
     Tables<'_, f32> {

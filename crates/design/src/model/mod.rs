@@ -100,6 +100,15 @@ impl Model {
         self.d.row(output).iter().any(|&entry| entry != 0.0)
     }
 
+    /// The first stage at which a signal has limits: 0 if an input moves it within the tick.
+    pub(crate) fn first_stage(&self, signal: Signal, index: usize) -> usize {
+        usize::from(match signal {
+            Signal::State => true,
+            Signal::Output => !self.has_feedthrough(index),
+            _ => false,
+        })
+    }
+
     /// Writes the state one tick later, without allocating. `w` is at its operating point.
     ///
     /// # Panics

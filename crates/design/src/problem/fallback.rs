@@ -6,8 +6,10 @@ use recede_solver::Source::{
 };
 
 use super::limits::{AllLimits, Limits};
+use super::norms::Norm;
 use crate::keys::{Extent, Form, Numbers, Reader, Setting, finite};
 use crate::model::Model;
+use crate::setup::NormStorage;
 use crate::{Result, abridged, keys};
 
 /// With no more, an exact solve takes about as long as ADMM needs for a usable iterate.
@@ -39,8 +41,8 @@ keys! {
         /// "previous_plan", "lqr", "safe_input"]`, with `best_iterate` before `lqr` where `horizon`
         /// × inputs is above 128.
         chain: Vec<Source>,
-        /// The input of the `safe_input` fallback, within the input limits. Default: the operating
-        /// point's input, clamped into them.
+        /// The input of the `safe_input` fallback, within the input limits and the norms. Default:
+        /// the operating point's input, moved into them.
         safe_input: Numbers,
     }
 }
@@ -56,6 +58,7 @@ impl FallbackSpec {
         &self,
         model: &Model,
         limits: &AllLimits,
+        norms: &[Norm],
         horizon: usize,
     ) -> Result<Fallback> {
         let chain = match &self.chain.value {
@@ -65,7 +68,8 @@ impl FallbackSpec {
             }
             None => vec![LeastViolation, PreviousPlan, Lqr, SafeInput],
         };
-        let safe_input = self.check_safe_input(model, &limits[Signal::Input as usize])?;
+        let limits = &limits[Signal::Input as usize];
+        let safe_input = self.keep_norms(self.check_safe_input(model, limits)?, limits, norms)?;
         Ok(Fallback { chain, safe_input })
     }
 
@@ -104,5 +108,27 @@ impl FallbackSpec {
             }
         });
         inputs.collect()
+    }
+
+    /// Moves the default into the norms, and refuses a given input that is outside.
+    fn keep_norms(&self, input: Vec<f64>, limits: &Limits, norms: &[Norm]) -> Result<Vec<f64>> {
+        let clamp = |i: usize, value: f64| value.max(limits.min()[i]).min(limits.max()[i]);
+        let mut kept = input.clone();
+        // The norms were found to leave room.
+        (NormStorage::new(norms).tables()).keep(&mut kept, &[&clamp], &input);
+        if !self.safe_input.is_given() {
+            return Ok(kept);
+        }
+        for norm in norms.iter().filter(|norm| norm.is_of_inputs()) {
+            let (value, max) = (norm.value(|_, index| input[index]), norm.max());
+            if value > max {
+                return Err(self.safe_input.error(format!(
+                    "makes `{}` {value:?}, but limits.norms allows at most {max:?}: \
+                     give an input that keeps this norm, or remove the key",
+                    abridged(norm.name())
+                )));
+            }
+        }
+        Ok(input)
     }
 }

@@ -7,6 +7,7 @@ mod horizon;
 mod limits;
 mod loads;
 mod norms;
+mod room;
 mod size;
 mod soft_limits;
 mod solver;
@@ -20,6 +21,7 @@ use crate::model::{Model, ModelSpec, check_name};
 use crate::{Result, keys};
 use fallback::Fallback;
 use limits::AllLimits;
+use room::Room;
 use solver::SolverSettings;
 
 pub(crate) use cost::{Cost, Terminal};
@@ -97,6 +99,12 @@ impl ProblemBuilder {
         model.norms = norms.iter().map(|norm| norm.name().into()).collect();
         let preview = self.preview.or_empty(|it| it.check(&model, horizon))?;
         size::check(horizon, preview, &model, &limits, &norms)?;
+        let room = Room {
+            model: &model,
+            limits: &limits,
+            horizon,
+        };
+        self.limits.or_empty(|it| room.check(it, &norms))?;
         Ok(Problem {
             name: name.unwrap_or(default_name).into(),
             sample_time,
@@ -106,7 +114,7 @@ impl ProblemBuilder {
             blocks: horizon::blocks(&self.control_horizon, &self.blocks, horizon)?,
             cost: self.cost.or_empty(|it| it.check(&model))?,
             solver: self.solver.or_empty(|it| it.check(!norms.is_empty()))?,
-            fallback: (self.fallback).or_empty(|it| it.check(&model, &limits, horizon))?,
+            fallback: (self.fallback).or_empty(|it| it.check(&model, &limits, &norms, horizon))?,
             model,
             limits,
             norm_limits: Limits::of_norms(&norms),
@@ -207,7 +215,7 @@ impl Problem {
         &self.fallback.chain
     }
 
-    /// The input of [`Source::SafeInput`]. It is inside the input limits.
+    /// The input of [`Source::SafeInput`]. It is inside the input limits and the norms.
     pub fn safe_input(&self) -> &[f64] {
         &self.fallback.safe_input
     }

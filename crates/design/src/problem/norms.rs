@@ -89,6 +89,10 @@ impl Norm {
         length - self.slope * self.along.map_or(0.0, value)
     }
 
+    pub(crate) fn is_soft(&self) -> bool {
+        self.penalties != [0.0; 2]
+    }
+
     /// Those of [`Norm::of`], then [`Norm::along`].
     pub(crate) fn members(&self) -> impl Iterator<Item = Member> {
         self.of.iter().copied().chain(self.along)
@@ -103,11 +107,8 @@ impl NormSpec {
             return Err(self.of.error(format!("is empty: {NAMES}")));
         }
         let mut of = self.members(names, model)?;
-        let has_feedthrough = |&(signal, index): &Member| match signal {
-            Signal::Output => model.has_feedthrough(index),
-            _ => signal == Signal::Input,
-        };
-        let first_stage = usize::from(!of.iter().any(has_feedthrough));
+        let starts_now = |&(signal, index): &Member| model.first_stage(signal, index) == 0;
+        let first_stage = usize::from(!of.iter().any(starts_now));
         let along = of.drain(names.len()..).next();
         let slope = self.check_slope()?;
         let term = self.along.value.as_ref().map(|along| {
@@ -223,7 +224,7 @@ fn meanings(name: &str, model: &Model) -> Result<Vec<Member>, String> {
 }
 
 /// Whether an output is that input or state, and nothing else.
-fn equals(model: &Model, output: usize, member: Member) -> bool {
+pub(super) fn equals(model: &Model, output: usize, member: Member) -> bool {
     let terms = [(Signal::State, &model.c), (Signal::Input, &model.d)];
     let picks_it = terms.into_iter().all(|(signal, matrix)| {
         (0..matrix.ncols()).all(|i| matrix[(output, i)] == f64::from((signal, i) == member))

@@ -76,11 +76,7 @@ impl<'a> Staged<'a> {
         (side, limit): (Side, f64),
         stages: Option<RangeInclusive<usize>>,
     ) -> Result<(), String> {
-        let first = usize::from(match self.signal {
-            Signal::State => true,
-            Signal::Output => !self.model.has_feedthrough(index),
-            _ => false,
-        });
+        let first = self.model.first_stage(self.signal, index);
         let last = first + self.horizon - 1;
         let (from, to) = stages.map_or((last, last), RangeInclusive::into_inner);
         if to < first || from > last {

@@ -6,7 +6,7 @@ use recede_solver::{Real, Source};
 use super::estimation::EstimationStorage;
 use super::parameters::Parameters;
 use super::rounding::ROUNDINGS;
-use super::{Analysis, Setup};
+use super::{Analysis, Setup, input_norms};
 use crate::spec::SolverMethod;
 use crate::{Problem, ProblemError};
 
@@ -64,8 +64,10 @@ impl<T: Real> RegulatorStorage<T> {
         let (model, layout) = (&problem.model, Parameters::new(problem).layout(problem));
         let resting_input = &model.operating_point.input;
         let dynamics = [&model.a, &model.b, &model.e].map(|it| it.as_slice());
+        let setup = Setup::new(problem)?;
         Ok(Self {
-            setup: Setup::new(problem)?,
+            safe_input: input_norms::safe_input(problem, setup.limits.tables())?,
+            setup,
             method: method(problem),
             max_iterations: problem.solver.max_iterations.unwrap_or(u32::MAX),
             constants: rounded(&[
@@ -76,7 +78,6 @@ impl<T: Real> RegulatorStorage<T> {
             layout,
             resting_input: rounded(&[resting_input]),
             chain: problem.fallbacks().into(),
-            safe_input: rounded(&[problem.safe_input()]),
             delay: model.input_delay(),
             delay_dynamics: match model.input_delay() {
                 0 => Vec::new(),

@@ -35,6 +35,7 @@ use storage::Storage;
 pub use closed_loop::ClosedLoop;
 pub use design::DesignStorage;
 pub(crate) use design::{CROSS_CHECKS, Design};
+pub use input_norms::NormStorage;
 
 /// What set-up found out about a problem.
 #[derive(Clone, Copy, Debug)]

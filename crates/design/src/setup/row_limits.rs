@@ -2,7 +2,7 @@
 
 use std::iter::zip;
 
-use recede_solver::internal::{Configured, LimitTables, Row};
+use recede_solver::internal::{Configured, LimitTables, NormGuard, Row};
 use recede_solver::{Real, SentLimits, Signal};
 
 use super::input_norms::NormStorage;
@@ -49,6 +49,7 @@ impl<T: Real> LimitStorage<T> {
             }),
             blocked: &self.blocked,
             input_norms: self.input_norms.tables(),
+            norm_guard: NormGuard::of(self.input_norms.tables()),
         }
     }
 }

@@ -105,7 +105,7 @@ frozen! {
     LimitTables ['a, T: Copy] ['a, T] as tick::LimitTables {
         rows: &'a [Row]; held as blocked: &'a [bool];
         lent configured as configured: [Configured<'a, T>; 4];
-        input_norms = tick::InputNorms::NONE
+        input_norms = tick::InputNorms::NONE; norm_guard = None
     }
     Configured ['a, T: Copy] ['a, T] as tick::Configured {
         plain: &'a [[T; 2]], staged: &'a [[T; 2]], has_row: &'a [bool]; ;

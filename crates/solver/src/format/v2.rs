@@ -8,7 +8,7 @@ use crate::linalg::Real;
 use crate::method::{self, AdmmMethod};
 pub use crate::ocp::NormRows;
 pub use crate::tick::InputNorm;
-use crate::tick::{self, Buffers, InputNorms};
+use crate::tick::{self, Buffers, InputNorms, NormGuard};
 use crate::{Controller, SetupError};
 
 pub struct AdmmDesign<'a, T: Copy, const W: usize, const E: usize> {
@@ -49,6 +49,7 @@ impl<'a, T: Real> Admm<'a, T> {
             norms: self.input_norms,
             members: self.input_norm_members,
         };
+        tables.limits.norm_guard = NormGuard::of(tables.limits.input_norms);
         let solvers = tables.cross_checks.iter_mut().flatten();
         (solvers.chain([&mut tables.solver])).for_each(|solver| solver.norms = self.norms);
     }

@@ -10,8 +10,8 @@ pub struct Command<'a, T = f64> {
     pub status: Status,
     /// What produced the input.
     pub source: Source,
-    /// The input to apply: finite, inside the input limits, and inside the rate limits wherever
-    /// both can hold.
+    /// The input to apply: finite, inside the input limits and the norms of inputs, and inside the
+    /// rate limits wherever all can hold.
     pub input: &'a [T],
     /// ADMM iterations and active-set steps of this tick, those of a fallback included.
     pub iterations: u32,

@@ -29,11 +29,17 @@ impl<T: Real> Actuator<T> {
     /// limits win.
     #[inline]
     pub(super) fn admit(&self, wanted: T, previous: T) -> T {
-        let mut input = if wanted.is_finite() {
+        let input = if wanted.is_finite() {
             self.snap(wanted)
         } else {
             previous
         };
+        self.clamp(input, previous)
+    }
+
+    /// Moves `input` into the rate limits, and then into the input limits.
+    #[inline]
+    pub(super) fn clamp(&self, mut input: T, previous: T) -> T {
         // The sum may round to the outside, and the plant will check the difference.
         if input - previous > self.rate_max {
             input = previous + self.rate_max;

@@ -4,6 +4,7 @@
 use core::ops::Range;
 
 use super::Kernel;
+use super::norm_guard::{NormGuard, Step};
 use super::regulator::Regulator;
 use crate::linalg::Real;
 use crate::messages::{SentLimits, Source};
@@ -42,9 +43,23 @@ impl<T: Real, const W: usize, const E: usize> Kernel<'_, T, W, E> {
     }
 
     /// Moves `input` to the nearest that may follow `previous`, under the limits that the latest
-    /// tick had for `stage`.
+    /// tick had for `stage`. Under norms of inputs, it may be a little further than the nearest.
     pub fn admit_at(&self, stage: usize, input: &mut [T], previous: &[T]) {
-        self.regulator.limits.admit_at(stage, input, previous);
+        let Regulator {
+            limits, safe_input, ..
+        } = &self.regulator;
+        // A caller's slices may be short, and a norm needs all of its inputs.
+        let is_whole = input.len().min(previous.len()) >= safe_input.len();
+        let Some(NormGuard(admit)) = limits.tables.norm_guard.filter(|_| is_whole) else {
+            return limits.admit_at(stage, input, previous);
+        };
+        let step = Step {
+            stage,
+            previous,
+            safe_input,
+            is_goal: false,
+        };
+        admit(limits, step, input);
     }
 
     /// Writes the input that a plant should apply `stage` ticks after the latest, and after

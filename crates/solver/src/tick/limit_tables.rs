@@ -1,5 +1,6 @@
 //! A config's limits, and how they combine with sent ones into those of each row.
 
+use super::norm_guard::NormGuard;
 use super::norms::InputNorms;
 use crate::linalg::Real;
 use crate::messages::{SentLimits, Side, Signal};
@@ -37,6 +38,8 @@ pub struct LimitTables<'a, T> {
     pub blocked: &'a [bool],
     /// The norms that every input keeps.
     pub input_norms: InputNorms<'a, T>,
+    /// The code that keeps them.
+    pub norm_guard: Option<NormGuard<T>>,
 }
 
 /// A row and a stage at which the minimum would be above the maximum, and those two.

@@ -67,18 +67,21 @@ impl<'a, T: Real> LimitsInForce<'a, T> {
         first_fault.map_or(Ok(()), Err)
     }
 
-    /// Moves `input` to the nearest that may follow `previous` at `stage`.
+    /// Moves `input` to the nearest that may follow `previous` at `stage`, but for the norms.
     pub(super) fn admit_at(&self, stage: usize, input: &mut [T], previous: &[T]) {
+        let ranges = self.ranges_at(stage);
+        for ((input, &previous), index) in zip(input, previous).zip(0..self.actuators.len()) {
+            *input = Actuator::new(&ranges(index)).admit(*input, previous);
+        }
+    }
+
+    /// Gives those of each input at `stage`.
+    pub(super) fn ranges_at(&self, stage: usize) -> impl Fn(usize) -> Ranges<T> {
         let is_plain = |signal| self.tables.configured[signal as usize].staged.is_empty();
-        let vary = self.were_sent || !OF_ACTUATOR.into_iter().all(is_plain);
-        let all = zip(input, zip(previous, &*self.actuators));
-        for (index, (input, (&previous, &now))) in all.enumerate() {
-            let ranges = if vary {
-                OF_ACTUATOR.map(|signal| self.of_input(signal, index, stage))
-            } else {
-                now
-            };
-            *input = Actuator::new(&ranges).admit(*input, previous);
+        let vary = stage > 0 && (self.were_sent || !OF_ACTUATOR.into_iter().all(is_plain));
+        move |index| match vary {
+            true => OF_ACTUATOR.map(|signal| self.of_input(signal, index, stage)),
+            false => self.actuators[index],
         }
     }
 

@@ -11,6 +11,8 @@ mod history;
 mod limit_tables;
 mod limits;
 mod memory;
+mod norm_guard;
+mod norm_search;
 mod norms;
 mod regulator;
 mod rhs;
@@ -28,6 +30,7 @@ pub use design::{
 };
 pub use limit_tables::{Configured, LimitTables, Row};
 pub use memory::{Buffers, Memory, Needs, blanks};
+pub use norm_guard::NormGuard;
 pub use norms::{InputNorm, InputNorms};
 pub use regulator::{Outcome, Regulator};
 

@@ -9,6 +9,7 @@ use super::conflicts::List;
 use super::delay::Delay;
 use super::design::RegulatorTables;
 use super::limits::LimitsInForce;
+use super::norm_guard::{NormGuard, Step};
 use super::rhs::{self, Rhs};
 use crate::linalg::{Arena, Real};
 use crate::messages::{
@@ -236,9 +237,20 @@ impl<'a, T: Real, const W: usize> Regulator<'a, T, W> {
             self.violations
                 .read((&self.limits, self.solver.norms()), excess);
         }
-        let wanted = zip(&*self.wanted, &*self.limits.actuators);
-        for (input, (&wanted, ranges)) in zip(&mut *self.input, wanted) {
-            *input = Actuator::new(ranges).admit(wanted, *input);
+        if let Some(NormGuard(admit)) = self.limits.tables.norm_guard {
+            let step = Step {
+                stage: 0,
+                previous: self.input,
+                safe_input: self.safe_input,
+                is_goal: source == Source::SafeInput,
+            };
+            admit(&self.limits, step, self.wanted);
+            self.input.copy_from_slice(self.wanted);
+        } else {
+            let wanted = zip(&*self.wanted, &*self.limits.actuators);
+            for (input, (&wanted, ranges)) in zip(&mut *self.input, wanted) {
+                *input = Actuator::new(ranges).admit(wanted, *input);
+            }
         }
         self.delay.advance(self.input);
     }

@@ -4,6 +4,7 @@ mod bench;
 mod commands;
 mod handshake;
 mod hardware;
+mod norms;
 mod on_chip;
 mod pins;
 mod serial;
