@@ -16,6 +16,19 @@ fn a_new_limit_holds_from_the_next_tick_and_the_last_input_is_kept() {
 }
 
 #[test]
+fn a_norm_can_be_added_and_removed_but_not_made_impossible() {
+    let rig = Rig::new(&["cart"]);
+    let mut plant = rig.plant("cart");
+    plant.assert_pushes(0.25);
+    rig.run("set limits.norms=[{of=['push'],max=0.125}]");
+    plant.assert_pushes(0.125);
+    let mut narrower = rig.command("set limits.input_min=[0.5]");
+    refused(&mut narrower, &["limits.norms[0]", "leaves no room"]);
+    rig.run("set --unset limits.norms");
+    plant.assert_pushes(0.375);
+}
+
+#[test]
 fn a_new_model_and_new_weights_come_from_a_file_as_windows_saves_it() {
     let rig = Rig::new(&["cart"]);
     let mut plant = rig.plant("cart");

@@ -26,6 +26,10 @@ pub(super) struct Bench {
     pub(super) must_reset: bool,
     /// Sent with each measurement, as another firmware would.
     pub(super) limit: Option<Limit>,
+    /// Whether it says that it keeps no norms, as the first firmware does.
+    pub(super) ignores_norms: bool,
+    pub(super) was_sent_norms: bool,
+    listener: Decoder,
     recoder: (Decoder, Encoder),
     is_unplugged: bool,
 }
@@ -108,6 +112,8 @@ impl serial::Read for Pins<'_> {
             .read_exact(&mut byte)
             .or(Err(nb::Error::WouldBlock))?;
         let mut bench = self.bench.lock().unwrap();
+        let heard = bench.listener.push(byte[0]).and_then(Result::ok);
+        bench.was_sent_norms |= heard.is_some_and(|it| matches!(it.message, Message::Norms(_)));
         // Every frame has this byte at least once.
         if bench.spoilings > 0 && byte[0] == recede_link::VERSION {
             bench.spoilings -= 1;
@@ -122,18 +128,21 @@ impl serial::Write for Pins<'_> {
     fn write(&mut self, byte: u8) -> nb::Result<(), Infallible> {
         let bench = &mut *self.bench.lock().unwrap();
         let (decoder, encoder) = &mut bench.recoder;
-        let Some(limit) = bench.limit.clone() else {
+        if bench.limit.is_none() && !bench.ignores_norms {
             let _ = self.master.write(&[byte]);
             return Ok(());
-        };
+        }
         if let Some(Ok(frame)) = decoder.push(byte) {
-            let message = match frame.message {
-                Message::Measurement(measurement) => Message::LimitedMeasurement(
+            let message = match (frame.message, bench.limit.clone()) {
+                (Message::Identity(it), _) if bench.ignores_norms => {
+                    Message::Identity(it.max_norms(0))
+                }
+                (Message::Measurement(measurement), Some(limit)) => Message::LimitedMeasurement(
                     LimitedMeasurement::default()
                         .limits([limit].into())
                         .measurement(measurement),
                 ),
-                other => other,
+                (other, _) => other,
             };
             let _ = self.master.write(encoder.encode(&message));
         }

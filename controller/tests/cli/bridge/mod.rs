@@ -2,6 +2,7 @@
 
 mod board;
 mod features;
+mod norms;
 mod outages;
 mod refusals;
 mod rig;

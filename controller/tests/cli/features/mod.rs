@@ -2,6 +2,7 @@
 
 mod limits;
 mod looking;
+pub(crate) mod norms;
 mod solving;
 
 use std::{fs, path::PathBuf};
