@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Measures recede beside OSQP, DAQP and TinyMPC. See docs/reference/performance.md, or pass --help.
+# Measures recede beside other solvers. See docs/reference/performance.md, or pass --help.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 

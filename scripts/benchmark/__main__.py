@@ -5,11 +5,11 @@ import shutil
 import subprocess
 import sys
 
-from . import case, chart, comparison, generate, machine, parts, recede, size
+from . import case, chart, comparison, generate, machine, parts, recede, size, targets
 from .markdown import replace_block
 from .paths import PAGE, WORK
 
-SECTIONS = ["five", "others", "parts", "size"]
+SECTIONS = ["five", "others", "admm", "norms", "large", "parts", "size"]
 
 
 def main() -> None:
@@ -24,7 +24,10 @@ def main() -> None:
         help="run all sections, and rewrite the figures in docs/reference/performance.md",
     )
     parser.add_argument(
-        "--peers", choices=comparison.PEERS, nargs="+", help="race these peers alone"
+        "--peers",
+        choices=comparison.PEERS,
+        nargs="+",
+        help="in `five` and `others`, race these peers alone",
     )
     arguments = parser.parse_args()
     if arguments.write_docs and arguments.peers:
@@ -42,6 +45,8 @@ def main() -> None:
             measured = comparison.measure(groups[section], peers)
             compared += measured
             blocks[section] = comparison.report(measured)
+        elif section in targets.SECTIONS:
+            blocks[section] = targets.SECTIONS[section]()
         elif section == "parts":
             blocks[section] = parts.report({f"The {n}": g for n, g in groups.items()})
         else:

@@ -37,6 +37,9 @@ class Case:
         queries = self.path.with_suffix(".jsonl").read_text()
         return write(WORK / "variants" / f"{self.name}-{label}.toml", config, queries)
 
+    def with_solver(self, label: str, settings: str) -> Path:
+        return self.variant(label, f"{self.path.read_text()}\n[solver]\n{settings}\n")
+
 
 def write(path: Path, config: str, queries: str) -> Path:
     path.parent.mkdir(parents=True, exist_ok=True)

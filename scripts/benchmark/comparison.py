@@ -13,6 +13,7 @@ from .peers import daqp_peer, osqp_peer, tinympc_peer
 from .timing import Entrants, Replay, Results, race
 
 PEERS = ["daqp", "osqp", "tinympc"]
+EXACT = 1e-6
 RATIOS = [
     ("DAQP", "mean"),
     ("DAQP", "worst"),
@@ -39,7 +40,7 @@ Comparison = list[tuple[Case, dict[str, Score]]]
 
 def measure(cases: list[Case], peers: list[str]) -> Comparison:
     results = race(cases, lambda case: _entrants(case, peers))
-    return [(case, _scores(case, found)) for case, found in zip(cases, results)]
+    return [(case, score(case, found)) for case, found in zip(cases, results)]
 
 
 def _entrants(case: Case, peers: list[str]) -> Entrants:
@@ -54,10 +55,13 @@ def _entrants(case: Case, peers: list[str]) -> Entrants:
     return solvers
 
 
-def _scores(case: Case, results: Results) -> dict[str, Score]:
+def score(case: Case, results: Results, accuracy: float = EXACT) -> dict[str, Score]:
+    """Fails unless recede solved every tick, to `accuracy` of each input's range."""
     scores = {name: _score(case, found) for name, found in results.items()}
     ours = scores["recede"].replay
-    if ours.unsolved(case) or not ours.error(case) <= 1e-6:
+    if capped := np.sum(ours.status == "deadline"):
+        raise RuntimeError(f"{case.name}: recede ended {capped} ticks at its cap")
+    if ours.unsolved(case) or not ours.error(case) <= accuracy:
         raise RuntimeError(
             f"{case.name}: recede left {ours.unsolved(case)} feasible ticks unsolved, "
             f"and its largest error is {ours.error(case):.0e} of the input's range"
@@ -77,9 +81,13 @@ def _score(case: Case, variants: dict[str, Replay]) -> Score:
 
 
 def report(comparison: Comparison) -> str:
+    return f"{_ratios(comparison)}\n\n{times(comparison)}".lstrip()
+
+
+def times(comparison: Comparison) -> str:
     header = ["Case", "Solver", "Mean µs", "p99 µs", "Worst µs", "Error", "Unsolved"]
     header += ["Infeasible ticks: mean / worst µs", "Best variant"]
-    return f"{_ratios(comparison)}\n\n{table(header, _rows(comparison))}".lstrip()
+    return table(header, _rows(comparison))
 
 
 def _ratios(comparison: Comparison) -> str:

@@ -1,6 +1,7 @@
 """Further plants, and their queries from a closed loop that keeps limits active."""
 
 import json
+from pathlib import Path
 from typing import Any
 
 import daqp
@@ -26,11 +27,29 @@ def others() -> list[Case]:
     ]
 
 
+def largest() -> Case:
+    return random_plant(100, 20, 50, ticks=30)
+
+
+def saturated() -> list[Case]:
+    """Other plants of the large sizes, whose references are far out of reach."""
+    return [
+        random_plant(30, 8, 40, ticks=75, seed=1, reach=3),
+        random_plant(100, 20, 50, ticks=30, seed=1, reach=3),
+    ]
+
+
 def random_plant(
-    states: int, inputs: int, horizon: int, ticks: int, rate_limit: float | None = None
+    states: int,
+    inputs: int,
+    horizon: int,
+    ticks: int,
+    rate_limit: float | None = None,
+    seed: int = 0,
+    reach: float = 1,
 ) -> Case:
     """Lightly damped modes in a random basis, with every input and state limited."""
-    random = np.random.default_rng([states, inputs, horizon])
+    random = np.random.default_rng([states, inputs, horizon, seed])
     mixing = random.normal(size=(states, states)) / np.sqrt(states)
     a = mixing - mixing.T - np.diag(random.uniform(0.05, 0.5, states))
     b = random.normal(size=(states, inputs)) / np.sqrt(inputs)
@@ -43,9 +62,11 @@ def random_plant(
         "cost": {"output": np.ones(inputs), "input": np.full(inputs, 0.1)},
         "limits": limits,
     }
-    references = random.normal(size=(ticks, inputs))
+    references = reach * random.normal(size=(ticks, inputs))
     config = _config(0.2, horizon, tables)
-    return _close_loop(f"random-{states}x{inputs}x{horizon}", config, references, 0.02)
+    kind = "random" if reach == 1 else "saturated"
+    name = f"{kind}-{states}x{inputs}x{horizon}" + (f"-{seed}" if seed else "")
+    return _close_loop(name, config, references, 0.02)
 
 
 def _pendulum() -> Case:
@@ -79,6 +100,14 @@ def _config(sample_time: float, horizon: int, tables: Tables) -> str:
 
 def _close_loop(name: str, config: str, references: Array, noise: float) -> Case:
     """DAQP at a tight tolerance is the controller, so no query depends on recede."""
+    path = WORK / f"cases/{name}.toml"
+    edited = max(
+        source.stat().st_mtime for source in Path(__file__).parent.glob("*.py")
+    )
+    queries = path.with_suffix(".jsonl")
+    # The largest loops take DAQP many seconds.
+    if queries.exists() and queries.stat().st_mtime > edited:
+        return case.load(path)
     model = plant.parse(config)
     qp = condensed_form(model)
     general = qp.rows[len(qp.hessian) :]
@@ -104,4 +133,4 @@ def _close_loop(name: str, config: str, references: Array, noise: float) -> Case
         lines.append(json.dumps(line) + "\n")
         disturbance = noise * model.input_range * random.normal(size=len(applied))
         state = model.a @ state + model.b @ (applied + disturbance)
-    return case.load(case.write(WORK / f"cases/{name}.toml", config, "".join(lines)))
+    return case.load(case.write(path, config, "".join(lines)))

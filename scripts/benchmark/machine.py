@@ -20,7 +20,9 @@ def describe() -> str:
     simd = {"avx512f": "AVX-512", "avx2": "AVX2"}
     facts += [name for flag, name in simd.items() if flag in flags][:1]
     tools = [_first_line("rustc").split(" (")[0], _first_line("cc")]
-    peers = [f"{name} {version(name)}" for name in ("DAQP", "OSQP", "TinyMPC")]
+    names = ["DAQP", "OSQP", "TinyMPC", "Clarabel", "QOCO", "PIQP"]
+    peers = [f"{name} {version(name)}" for name in names]
+    peers.append(f"HPIPM of CasADi {version('casadi')}")
     return f"{', '.join(facts)}, {platform.system()}.\n{', '.join(tools + peers)}."
 
 

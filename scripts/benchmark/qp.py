@@ -18,7 +18,8 @@ INFINITE = 1e30
 class Qp:
     """Minimise z'Hz/2 + (F p)'z with lower <= A z + E p <= upper.
 
-    p is the state, reference and previous input. The inputs lead z and the rows.
+    p is the state, the reference, the previous input and 1. The inputs lead z and the
+    rows. The rows in `cones`, less their lower bounds, lie in second-order cones instead.
     """
 
     hessian: Any
@@ -30,9 +31,12 @@ class Qp:
     # For each variable and each row, its like one stage later.
     next_variable: Indices
     next_row: Indices
+    # Each cone's rows. The first bounds the norm of the others.
+    cones: list[range]
 
     def vectors(self, parameters: Array) -> tuple[Array, Array, Array]:
         """The linear cost, lower bounds and upper bounds, with a row per tick."""
+        parameters = np.hstack([parameters, np.ones((len(parameters), 1))])
         offset = (self.offset @ parameters.T).T
         return (
             np.ascontiguousarray((self.gradient @ parameters.T).T),
@@ -44,11 +48,11 @@ class Qp:
 def sparse_form(plant: Plant) -> Qp:
     """z holds all inputs and then all states. The dynamics are the last rows."""
     stages, (states, inputs) = plant.horizon, plant.b.shape
-    sizes = [stages * inputs, stages * states, states, len(plant.c), inputs]
+    sizes = [stages * inputs, stages * states, states, len(plant.c), inputs, 1]
     variables = sizes[0] + sizes[1]
     # Each signal is a matrix that picks it, for all stages, out of (z, p).
     identity = sparse.identity(sum(sizes), format="csr")
-    u, x, state, reference, previous = (
+    u, x, state, reference, previous, one = (
         identity[end - size : end] for size, end in zip(sizes, np.cumsum(sizes))
     )
 
@@ -66,7 +70,18 @@ def sparse_form(plant: Plant) -> Qp:
         lower, upper = (np.tile(side, stages) for side in plant.limits[name])
         kept = np.isfinite(lower) | np.isfinite(upper) | (name == "input")
         groups.append((s[kept], lower[kept], upper[kept]))
+    cones = []
+    for norm in plant.norms:
+        first, size = sum(len(group[1]) for group in groups), len(norm.of) + 1
+        cones += [range(k, k + size) for k in range(first, first + stages * size, size)]
+        s = (
+            each(np.vstack([norm.along, norm.of]))
+            @ {"input": u, "state": x}[norm.signal]
+        )
+        lower = np.tile(-norm.max * np.eye(size)[0], stages)
+        groups.append((s, lower, np.full(len(lower), np.inf)))
     step = x - each(plant.a) @ sparse.vstack([state, x[:-states]]) - each(plant.b) @ u
+    step -= sparse.csr_matrix(np.tile(plant.affine, stages)[:, None]) @ one
     groups.append((step, np.zeros(sizes[1]), np.zeros(sizes[1])))
     signals, lowers, uppers = zip(*groups)
     rows, cost = sparse.vstack(signals, "csr"), cost.tocsr()
@@ -79,6 +94,7 @@ def sparse_form(plant: Plant) -> Qp:
         np.concatenate(uppers),
         _next_stage(sizes[:2], stages),
         _next_stage([len(lower) for lower in lowers], stages),
+        cones,
     )
 
 
@@ -95,6 +111,7 @@ def condensed_form(plant: Plant) -> Qp:
     for start in range(0, variables, inputs):
         x = plant.a @ x
         x[:, start : start + inputs] += plant.b
+        x[:, -1] += plant.affine
         blocks.append(x)
     forced, free = np.hsplit(np.vstack(blocks), [variables])
     hessian = forced.T @ (full.hessian @ forced)
@@ -107,6 +124,7 @@ def condensed_form(plant: Plant) -> Qp:
         full.upper[:limits],
         full.next_variable[:variables],
         full.next_row[:limits],
+        full.cones,
     )
 
 

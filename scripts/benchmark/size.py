@@ -13,7 +13,7 @@ HEADER = ["Problem", "Rows", "Mean tick µs", "Worst tick µs", "Set-up ms", "Me
 
 
 def report() -> str:
-    problems = [*map(_masses, HORIZONS), generate.random_plant(100, 20, 50, ticks=30)]
+    problems = [*map(_masses, HORIZONS), generate.largest()]
     rounds = [
         [(recede.turn(p.path)(0), recede.setup(p.path)) for p in problems]
         for _ in range(ROUNDS)

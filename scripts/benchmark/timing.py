@@ -1,7 +1,7 @@
 """Replays, and the order in which solvers take their turns."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,6 +16,8 @@ TURN_REPLAYS = 10
 TURN_SECONDS = 0.05
 # Wider than the noise of one turn, so that noise cannot drop the fastest variant.
 FAR_BEHIND = 2.0
+# A replay that takes longer is not repeated.
+LONG_REPLAY_SECONDS = 6.0
 
 
 @dataclass(frozen=True)
@@ -62,19 +64,42 @@ def turn_of(replay: Turn) -> Turn:
     return turn
 
 
+# A tick's seconds, whether it was solved, its iterations and its first input.
+Tick = tuple[float, bool, int, Array]
+
+
+def turn_of_ticks(ticks: Callable[[], Iterator[Tick]]) -> Turn:
+    """For a solver that Python drives. `ticks` sets one up, and replays the case."""
+
+    def replay(patience: float) -> Replay | None:
+        done = []
+        for tick in ticks():
+            done.append(tick)
+            patience -= tick[0]
+            if patience < 0:
+                return None
+        seconds, solved, iterations, inputs = map(np.array, zip(*done))
+        status = np.where(solved, "optimal", "unsolved")
+        return Replay(seconds, status, iterations, inputs)
+
+    return turn_of(replay)
+
+
 # By solver, then by variant.
 Entrants = dict[str, dict[str, Turn]]
 Results = dict[str, dict[str, Replay]]
 
 
-def race(cases: list[Case], enter: Callable[[Case], Entrants]) -> list[Results]:
+def race(
+    cases: list[Case], enter: Callable[[Case], Entrants], rounds: int = ROUNDS
+) -> list[Results]:
     """Gives each solver's variants a turn per round, and keeps each tick's best time.
 
     A round visits every case, since a shared machine can be slow for seconds on end.
     """
     entrants = [enter(case) for case in cases]
     results: list[Results] = [{name: {} for name in solvers} for solvers in entrants]
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         for case, solvers, found in zip(cases, entrants, results):
             for name, variants in solvers.items():
                 found[name] = _round(case, variants, found[name])
@@ -87,6 +112,8 @@ def _round(
     """A variant drops out once it is far behind another of the same solver."""
     best = dict(earlier)
     for variant in earlier or variants:
+        if earlier and earlier[variant].seconds.sum() > LONG_REPLAY_SECONDS:
+            continue
         totals = [r.seconds.sum() for r in best.values() if not r.unsolved(case)]
         patience = np.inf if earlier else 0.1 + 3 * min(totals, default=np.inf)
         if replay := variants[variant](patience):
