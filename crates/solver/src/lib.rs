@@ -34,8 +34,8 @@ pub mod internal {
     pub use crate::messages::{LIMITS_REFUSED, convergence};
     pub use crate::method::{AdmmMethod, Budget, IterationLimit, Method, RELAXATION, Solver};
     pub use crate::ocp::{
-        AdmmTables, AffineTerms, Dynamics, Gains, NormRows, ParameterIndex, Penalty, Sizes, Tables,
-        Unreachable, violation_size,
+        AdmmTables, AffineTerms, Dynamics, Gains, HalvesLayout, NormRows, ParameterIndex, Penalty,
+        Sizes, Tables, Unreachable, violation_size,
     };
     pub use crate::tick::{
         Buffers, Configured, Design, EstimationTables, FilterTables, InputNorm, InputNorms, Kernel,

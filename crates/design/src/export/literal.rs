@@ -282,7 +282,7 @@ structs! {
     Tables<'_, f32> {
         sizes, dynamics, affine as drift, blocked as held, gains, admm,
         unconstrained_map as free_response, columns, scale, lower, upper,
-        regularization as softness, penalties, unreachable, input_range; norms
+        regularization as softness, penalties, unreachable, input_range; norms; halves
     }
     Sizes { stages, states, inputs, rows_per_stage, references }
     Dynamics<'_, f32> { next, rows, state_adjoint, input_adjoint }

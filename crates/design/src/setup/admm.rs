@@ -10,6 +10,12 @@ use crate::linalg::{Matrix, joined, rows_scaled, stacked};
 
 /// The most iterations ahead of the finish. With fewer the active set is too rough to help.
 const ITERATIONS: u32 = 40;
+const LARGE_ITERATIONS: u32 = 80;
+/// Which rows are active depends on `G_aa`, whose eigenvalues lie round its unit diagonal. The largest
+/// of `G` belong to rows that are mostly free, and ask for a step that is ten times too short.
+const LARGE_STEP_SIZE: f64 = 0.9;
+/// A warm start that is wrong in one of this many inputs and stages is far from the optimum.
+const LARGE_DECISIONS_PER_ROW: usize = 8;
 
 pub(super) struct Admm {
     /// The laws for the cost plus `step_size z'z`.
@@ -17,6 +23,8 @@ pub(super) struct Admm {
     pub(super) step_size: f64,
     /// The ratio of `G`'s extreme non-zero eigenvalues.
     pub(super) condition: f64,
+    /// The step size, over the one that balances those two.
+    lengthening: f64,
     /// ADMM runs ahead of the finish when at least this many rows are outside the box.
     pub(super) threshold: usize,
     pub(super) iterations: u32,
@@ -28,6 +36,7 @@ impl Admm {
         laws: &[Law],
         terminal: &Matrix,
         scale: &[f64],
+        is_large: bool,
     ) -> Result<Self, Failure> {
         let (horizon, states) = (laws.len(), stage.states());
         let signals = joined(&[&stage.d, &stage.c]);
@@ -49,7 +58,13 @@ impl Admm {
         });
         let smallest = smallest.max(f64::EPSILON * largest);
 
-        let step_size = (largest * smallest).sqrt().recip();
+        let (balanced, sizes) = ((largest * smallest).sqrt().recip(), stage.sizes(horizon));
+        let (step_size, threshold, iterations) = if is_large {
+            let threshold = (horizon * sizes.inputs).div_ceil(LARGE_DECISIONS_PER_ROW);
+            (balanced.max(LARGE_STEP_SIZE), threshold, LARGE_ITERATIONS)
+        } else {
+            (balanced, break_even::<T>(sizes), ITERATIONS)
+        };
         let cost = stage.regulator_cost();
         let penalised = |index: usize| stacked(&[&cost, &(&rows[index] * step_size.sqrt())]);
         Ok(Self {
@@ -61,14 +76,15 @@ impl Admm {
             )?,
             step_size,
             condition: (largest / smallest).max(1.0),
-            threshold: break_even::<T>(stage.sizes(horizon)),
-            iterations: ITERATIONS,
+            lengthening: step_size / balanced,
+            threshold,
+            iterations,
         })
     }
 
     /// The share of the error that an iteration may leave (Ghadimi et al., with relaxation).
     pub(super) fn convergence_factor(&self) -> f64 {
-        1.0 - RELAXATION / (1.0 + self.condition.sqrt())
+        1.0 - RELAXATION / (1.0 + self.lengthening * self.condition.sqrt())
     }
 }
 

@@ -6,6 +6,7 @@
 
 use nalgebra::DVector;
 
+use super::halves::{Link, halves};
 use super::riccati::Law;
 use super::stage::Stage;
 use crate::linalg::{CANCELLED, Matrix, joined, row_norms, rows_scaled, triangle};
@@ -20,13 +21,21 @@ pub(super) struct Condensed {
     pub(super) unconstrained: Matrix,
     /// The leading columns of `G`, scaled.
     pub(super) columns: Matrix,
+    /// The halves of `G`'s entries, with a column for each leading row.
+    pub(super) halves: Matrix,
     /// How much larger the terms of a row of `M` are than their sum, at most.
     pub(super) cancellation: f64,
 }
 
+/// For how many leading stages each form of `G` is stored.
+#[derive(Clone, Copy)]
+pub(super) struct Stored {
+    pub(super) columns: usize,
+    pub(super) halves: usize,
+}
+
 impl Condensed {
-    /// Stores the columns of the first `stored` stages.
-    pub(super) fn new(stage: &Stage, laws: &[Law], stored: usize) -> Self {
+    pub(super) fn new(stage: &Stage, laws: &[Law], stored: Stored) -> Self {
         let (states, count) = (stage.states(), stage.rows.len());
         let (height, references) = (laws.len() * count, laws[0].feedforward.ncols());
         let mut condensed = Self {
@@ -34,13 +43,15 @@ impl Condensed {
             reachable: Vec::new(),
             cancellation: 1.0,
             unconstrained: Matrix::zeros(height, states + references),
-            columns: Matrix::zeros(height, stored * count),
+            columns: Matrix::zeros(height, stored.columns * count),
+            halves: Matrix::zeros(1, 0),
         };
         // The state as a function of the right-hand side, a factor of its covariance, and its
         // covariance with the stored rows so far.
         let mut unconstrained_state = Matrix::identity(states, states + references);
         let mut spread = Matrix::zeros(states, 0);
         let mut memory = Matrix::zeros(states, 0);
+        let mut links = Vec::new();
         for (index, law) in laws.iter().enumerate() {
             let first = index * count;
             let (a, c) = (
@@ -77,7 +88,16 @@ impl Condensed {
                 .copy_from(&earlier);
             memory = &a * memory;
             let next = next_spread(stage, (law, is_blocked), &a, &spread);
-            if index < stored {
+            if index < stored.halves {
+                let rows = rows_scaled(&rows, scale);
+                links.push(Link {
+                    transition: a,
+                    gain: rows_scaled(&c, scale),
+                    onward: &next * rows.transpose(),
+                    own: &rows * rows.transpose(),
+                });
+            }
+            if index < stored.columns {
                 let rows = rows_scaled(&rows, scale);
                 let own = joined(&[&earlier, &(&rows * rows.transpose())]);
                 condensed
@@ -88,6 +108,7 @@ impl Condensed {
             }
             spread = triangle(next.transpose(), next.ncols().min(states)).transpose();
         }
+        condensed.halves = halves(stage.sizes(laws.len()), &links);
         condensed
     }
 

@@ -5,6 +5,7 @@ mod closed_loop;
 mod condensed;
 mod design;
 mod estimation;
+mod halves;
 mod infinite_horizon;
 mod input_norms;
 mod limits;
@@ -19,13 +20,13 @@ mod storage;
 mod terminal;
 
 use recede_solver::Real;
-use recede_solver::internal::Solver;
+use recede_solver::internal::{HalvesLayout, Solver};
 
 use crate::linalg::spectral_radius;
 use crate::spec::{AdmmUse, SolverMethod};
 use crate::{Problem, ProblemError, abridged};
 use admm::Admm;
-use condensed::Condensed;
+use condensed::{Condensed, Stored};
 use limits::ScaledLimits;
 use riccati::Failure;
 use row_limits::{LimitStorage, RowLimits};
@@ -87,8 +88,9 @@ impl<T: Real> Setup<T> {
             .map_err(refuse)?;
         let condensed = Condensed::new(&stage, &laws, stored);
         let limits = ScaledLimits::new(&row_limits, &condensed, T::REGULARIZATION);
-        let mut admm =
-            Admm::new::<T>(&stage, &laws, &terminal, &condensed.scale).map_err(|_| overflow())?;
+        let is_large = stored.halves > 0;
+        let mut admm = Admm::new::<T>(&stage, &laws, &terminal, &condensed.scale, is_large)
+            .map_err(|_| overflow())?;
         match problem.solver.admm {
             AdmmUse::Auto => {}
             AdmmUse::Always => admm.threshold = 1,
@@ -137,8 +139,11 @@ impl<T: Real> Setup<T> {
 }
 
 /// For how many stages `G`'s columns are stored. Limits bind mostly early in the horizon, since
-/// the plan steers away from them, so a long horizon keeps the early ones.
-fn stored_stages<T>(stage: &Stage, problem: &Problem) -> usize {
+/// the plan steers away from them, so a long horizon keeps the early ones. A large plant spends
+/// that memory on halves, which cover many more stages.
+fn stored_stages<T>(stage: &Stage, problem: &Problem) -> Stored {
+    /// With fewer states a sweep is cheap.
+    const LARGE_STATES: usize = 16;
     const ENTRIES: (usize, usize) = (640_000, 8_000_000);
     /// Single precision is for a chip's flash.
     const SINGLE_ENTRIES: usize = 32_768;
@@ -152,7 +157,18 @@ fn stored_stages<T>(stage: &Stage, problem: &Problem) -> usize {
         4 => SINGLE_ENTRIES,
         _ => (8 * stage.states() * rows).clamp(ENTRIES.0, ENTRIES.1),
     };
-    horizon.min(entries / (rows * count))
+    let stages_in = |entries: usize| horizon.min(entries / (rows * count));
+    let may_be_large = size_of::<T>() == 8 && problem.solver.finish && !by_admm;
+    let record = HalvesLayout::new::<f64>(stage.sizes(horizon)).record;
+    let halves = (horizon.min(HalvesLayout::MAX_STAGES)).min(ENTRIES.1 / (count * record));
+    if may_be_large && stage.states() >= LARGE_STATES && stages_in(entries) < halves {
+        let columns = stages_in(ENTRIES.0);
+        return Stored { columns, halves };
+    }
+    Stored {
+        columns: stages_in(entries),
+        halves: 0,
+    }
 }
 
 fn riccati_refusal(problem: &Problem, failure: Failure) -> ProblemError {

@@ -28,6 +28,7 @@ pub(crate) struct Storage<T> {
     admm_share: (usize, u32),
     unconstrained_map: Table<T>,
     columns: Table<T>,
+    halves: Table<T>,
     /// Scale, lower, upper and regularization.
     rows: [Table<T>; 4],
     penalties: Vec<[Penalty<T>; 2]>,
@@ -76,6 +77,7 @@ impl<T: Real> Storage<T> {
             admm_share: (admm.threshold, admm.iterations),
             unconstrained_map: table(&[&condensed.unconstrained]),
             columns: table(&[&condensed.columns]),
+            halves: table(&[&condensed.halves]),
             rows: [
                 per_row(&condensed.scale, 0.0),
                 per_row(&limits.lower, f64::NEG_INFINITY),
@@ -135,6 +137,7 @@ impl<T: Real> Storage<T> {
             },
             unconstrained_map: &self.unconstrained_map,
             columns: &self.columns,
+            halves: &self.halves,
             scale,
             lower,
             upper,
@@ -151,6 +154,7 @@ impl<T: Real> Storage<T> {
         let dense = [
             &self.unconstrained_map,
             &self.columns,
+            &self.halves,
             &self.affine.1,
             &self.rows[0],
         ];

@@ -10,6 +10,7 @@ mod invalid;
 mod judges;
 mod kernel_paths;
 mod known_answers;
+mod large;
 mod least_violation;
 mod proofs;
 mod random_plants;

@@ -121,7 +121,8 @@ frozen! {
         lent drift as affine: Drift<'a, T>,
         lent gains as gains: Gains<'a, T>,
         lent admm as admm: AdmmTables<'a, T>;
-        norms = &[]
+        norms = &[];
+        halves = &[]
     }
     Sizes [] [] as ocp::Sizes {
         stages: usize, states: usize, inputs: usize, rows_per_stage: usize, references: usize; ;

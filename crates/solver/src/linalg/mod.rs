@@ -11,17 +11,19 @@ mod scalar;
 mod scans;
 #[cfg(test)]
 mod tests;
+mod tiles;
 
 pub(crate) use arena::Arena;
 pub(crate) use pack::Lanes;
 pub(crate) use products::{
     add_product, add_scaled, dot, multiply_add, products, sparse_products, squared_norm,
-    subtract_columns, subtract_outer, there_and_back,
+    subtract_columns, subtract_outer, tall_products, there_and_back,
 };
 pub(crate) use pulp::{Arch, Simd};
 pub(crate) use real::magnitude;
 pub use real::{Precision, Real};
 pub(crate) use scans::{count_outside, first_to_vanish, most_opposed, most_violated};
+pub(crate) use tiles::{add_tile, long_dot, tile_dots};
 
 /// Runs `kernel(simd, arguments..)` with the instruction set that `arch` names at run time, if
 /// the caller's number type `T` is padded for it.

@@ -148,6 +148,17 @@ pub(crate) fn products<T: Real, S: Simd, const PARTS: usize>(
     sum_in_blocks::<T, S, false>(simd, out, None, Dense { height, parts });
 }
 
+/// The same, with more code for a tall `out`.
+#[inline(always)]
+pub(crate) fn tall_products<T: Real, S: Simd, const PARTS: usize>(
+    simd: S,
+    out: &mut [T],
+    parts: [(&[T], &[T]); PARTS],
+) {
+    let height = out.len();
+    sum_in_blocks::<T, S, true>(simd, out, None, Dense { height, parts });
+}
+
 /// `out = base + matrix vector`, for the leading rows of a matrix that is `height` high.
 #[inline(always)]
 pub(crate) fn add_product<T: Real, S: Simd>(

@@ -1,8 +1,9 @@
-//! Products with `G`: from its stored columns where they suffice, and by sweeps elsewhere.
+//! Products with `G`: from its stored columns or halves where they suffice, and by sweeps elsewhere.
 
 use core::iter::zip;
 
-use crate::linalg::{Real, Simd, on, subtract_columns};
+use super::halves::{Halves, HalvesLayout};
+use crate::linalg::{Real, Simd, dispatch, on, subtract_columns};
 use crate::ocp::{Sweep, Tables};
 
 pub(crate) struct DualHessian<'a, T> {
@@ -37,9 +38,33 @@ impl<'a, T: Real> DualHessian<'a, T> {
         } else if self.stores(tables, rows) {
             zip(out, rows)
                 .for_each(|(out, &row)| *out = tables.columns[row as usize * height + column]);
+        } else if tables.is_large() {
+            self.gather_block(tables, rows, &[column as u32], (out, 0));
         } else {
             self.perturbation(tables, [(column, T::one())]);
             self.gather_swept(tables, rows, out);
+        }
+    }
+
+    /// `out = G[rows, columns]` for a large plant, with columns that lie `stride` apart.
+    #[inline(never)]
+    pub(crate) fn gather_block(
+        &mut self,
+        tables: &Tables<'_, T>,
+        rows: &[u32],
+        columns: &[u32],
+        (out, stride): (&mut [T], usize),
+    ) {
+        let last = rows.iter().chain(columns).max().copied().unwrap_or(0);
+        if (last as usize) < tables.rows_with_halves() {
+            return dispatch!(
+                self.sweep.arch,
+                meet_all(tables, rows, columns, (out, stride))
+            );
+        }
+        for (index, &column) in columns.iter().enumerate() {
+            self.perturbation(tables, [(column as usize, T::one())]);
+            self.gather_swept(tables, rows, &mut out[index * stride..]);
         }
     }
 
@@ -119,5 +144,29 @@ impl<'a, T: Real> DualHessian<'a, T> {
     #[inline(always)]
     fn stores(&self, tables: &Tables<'_, T>, rows: &[u32]) -> bool {
         self.stores_all(tables) || rows.iter().all(|&row| (row as usize) < self.stored)
+    }
+}
+
+/// Each row's halves come from far away, so it meets many columns while they are at hand.
+#[inline(always)]
+fn meet_all<T: Real, S: Simd>(
+    simd: S,
+    tables: &Tables<'_, T>,
+    rows: &[u32],
+    columns: &[u32],
+    (out, stride): (&mut [T], usize),
+) {
+    const AT_ONCE: usize = 16;
+    let layout = HalvesLayout::new::<T>(tables.sizes);
+    let halves = |row| Halves::of(tables.halves, layout, tables.sizes, row);
+    for (first, columns) in zip((0..).step_by(AT_ONCE), columns.chunks(AT_ONCE)) {
+        let mut others = [halves(columns[0]); AT_ONCE];
+        zip(&mut others, columns).for_each(|(other, &column)| *other = halves(column));
+        for (slot, &row) in rows.iter().enumerate() {
+            let own = halves(row);
+            for (index, other) in others[..columns.len()].iter().enumerate() {
+                out[(first + index) * stride + slot] = other.meet(simd, layout, &own);
+            }
+        }
     }
 }

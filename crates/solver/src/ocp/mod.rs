@@ -4,8 +4,10 @@
 mod affine;
 mod bound_set;
 mod bounds;
+mod diagonals;
 mod dual_hessian;
 mod entries;
+mod halves;
 mod norms;
 mod projection;
 mod qp;
@@ -17,6 +19,7 @@ pub(crate) use bound_set::BoundSet;
 pub(crate) use bounds::Bounds;
 pub(crate) use dual_hessian::DualHessian;
 pub use entries::{ParameterIndex, Penalty, Unreachable};
+pub use halves::HalvesLayout;
 pub use norms::NormRows;
 pub(crate) use norms::{Cone, length};
 pub(crate) use projection::{Projection, Relaxation};

@@ -19,7 +19,7 @@ impl<'a, T: Real> Qp<'a, T> {
         Self {
             unconstrained: arena.reals(tables.sizes.rows()),
             bounds: Bounds::new(tables, arena),
-            dual_hessian: DualHessian::new(tables, Sweep::new(arch, tables.sizes, arena)),
+            dual_hessian: DualHessian::new(tables, Sweep::new(arch, tables, arena)),
             parameters: arena.reals(tables.sizes.references),
             parameter_part: arena.reals(tables.sizes.rows()),
         }

@@ -2,7 +2,7 @@
 //!
 //! Matrices are stored by columns, each padded with zeros to `Precision::padded` entries.
 
-use super::{AffineTerms, NormRows, Penalty, Unreachable};
+use super::{AffineTerms, HalvesLayout, NormRows, Penalty, Unreachable};
 use crate::linalg::Real;
 
 /// The sizes of a problem.
@@ -102,6 +102,9 @@ pub struct Tables<'a, T> {
     pub unconstrained_map: &'a [T],
     /// Any number of leading columns of `G`. Sweeps stand in for the rest.
     pub columns: &'a [T],
+    /// For a large plant, the halves of `G`'s entries: a record for each row of any number of
+    /// leading stages, as [`HalvesLayout`] says.
+    pub halves: &'a [T],
     /// What each signal was multiplied by to give its row.
     pub scale: &'a [T],
     /// Scaled lower limits: infinite in the padding and on unreachable rows.
@@ -127,6 +130,18 @@ impl<T: Real> Tables<'_, T> {
     #[inline(always)]
     pub(crate) fn height(&self) -> usize {
         self.scale.len()
+    }
+
+    /// Whether the plant is large enough to repay the code that only such plants use. A chip has none
+    /// of it.
+    #[inline(always)]
+    pub(crate) fn is_large(&self) -> bool {
+        (const { T::PADDING > 1 }) && !self.halves.is_empty()
+    }
+
+    /// How many leading rows have halves.
+    pub(crate) fn rows_with_halves(&self) -> usize {
+        self.halves.len() / HalvesLayout::new::<T>(self.sizes).record
     }
 
     /// Whether this stage repeats the input of the one before.
@@ -185,6 +200,12 @@ impl<T: Real> Tables<'_, T> {
         }
     }
 
+    fn halves_fit(&self) -> bool {
+        let stage = self.sizes.rows_per_stage * HalvesLayout::new::<T>(self.sizes).record;
+        self.halves.len().is_multiple_of(stage)
+            && self.halves.len() / stage <= self.sizes.stages.min(HalvesLayout::MAX_STAGES)
+    }
+
     /// Whether every table has the length that the sizes imply. All indexing rests on this.
     pub(crate) fn is_consistent(&self) -> bool {
         let Sizes {
@@ -224,6 +245,7 @@ impl<T: Real> Tables<'_, T> {
             && gains_fit(&self.admm.gains)
             && fits(self.unconstrained_map, rows, states + references)
             && self.columns.len().is_multiple_of(T::padded(rows))
+            && (!self.is_large() || self.halves_fit())
             && [self.scale, self.lower, self.upper, self.regularization]
                 .iter()
                 .all(|v| fits(v, rows, 1))

@@ -4,6 +4,7 @@ mod adopt;
 mod enter;
 mod examine;
 mod excess;
+mod exchange;
 mod factor;
 mod penalty;
 mod rounding;
@@ -56,7 +57,7 @@ impl<'a, T: Real> ActiveSet<'a, T> {
             spare: arena.reals(sizes.rows()),
             violated_start: WarmStart::new(soft_sizes, arena),
             excess: arena.reals(soft_sizes.rows()),
-            working_set: WorkingSet::new(sizes.rows(), capacity, arena),
+            working_set: WorkingSet::new(tables, capacity, arena),
             relaxation: Relaxation {
                 scale: T::one(),
                 share: T::one(),
@@ -154,6 +155,9 @@ impl<'s, 'a, T: Real, S: Simd> Search<'s, 'a, T, S> {
         if self.has_penalties() || has_work_to_keep {
             return self.run_in_general(warm_start);
         }
+        if const { T::PADDING > 1 } && self.tables.is_large() {
+            return self.run_large(warm_start, admm);
+        }
         let mut plain = self.compiled_as::<true>();
         plain.begin(false);
         let is_finished = on!(plain.simd, plain.finish_unless_admm_pays(warm_start));
@@ -183,9 +187,15 @@ impl<'s, 'a, T: Real, S: Simd> Search<'s, 'a, T, S> {
         self.conclude(outcome, warm_start)
     }
 
-    /// Step 3: ADMM goes on from the current point and multipliers, and finds a better working set.
     #[inline(never)]
     fn run_after_admm(&mut self, warm_start: &mut WarmStart<'_>, admm: &mut Admm<'_, T>) -> Step {
+        self.identify(warm_start, admm)?;
+        self.restart_from(warm_start, false)
+    }
+
+    /// Step 3: ADMM goes on from the current point and multipliers, and finds a better working set.
+    #[inline(always)]
+    fn identify(&mut self, warm_start: &mut WarmStart<'_>, admm: &mut Admm<'_, T>) -> Step {
         let working_set = &self.state.working_set;
         let multipliers = zip(working_set.rows(), &*working_set.multipliers);
         let start = (
@@ -198,8 +208,7 @@ impl<'s, 'a, T: Real, S: Simd> Search<'s, 'a, T, S> {
             start,
             &mut self.meter,
             warm_start.edit(),
-        )?;
-        self.restart_from(warm_start, false)
+        )
     }
 
     #[inline(never)]

@@ -4,7 +4,7 @@ use core::iter::zip;
 
 use super::factor::Factor;
 use crate::linalg::{Arena, Real, Simd, add_scaled, on, squared_norm};
-use crate::ocp::BoundSet;
+use crate::ocp::{BoundSet, Tables};
 use crate::verify::kkt;
 
 /// A row on its way into the working set.
@@ -40,18 +40,18 @@ pub(crate) struct WorkingSet<'a, T> {
 }
 
 impl<'a, T: Real> WorkingSet<'a, T> {
-    pub(crate) fn new(rows: usize, capacity: usize, arena: &mut Arena<'a, T>) -> Self {
+    pub(crate) fn new(tables: &Tables<'_, T>, capacity: usize, arena: &mut Arena<'a, T>) -> Self {
         Self {
             len: 0,
             capacity,
             rows: arena.integers(capacity),
-            members: BoundSet::new(rows, arena),
+            members: BoundSet::new(tables.sizes.rows(), arena),
             sides: arena.reals(capacity),
             multipliers: arena.reals(capacity),
             dual_direction: arena.reals(capacity),
             rhs: arena.reals(capacity),
             correction: arena.reals(capacity),
-            factor: Factor::new(capacity, arena),
+            factor: Factor::new(capacity, tables.is_large(), arena),
             is_relaxed: false,
             entering: None,
         }
@@ -113,6 +113,12 @@ impl<'a, T: Real> WorkingSet<'a, T> {
         (&self.rows[..self.len], &mut self.rhs[..self.len])
     }
 
+    /// The rows, and the factor's columns to fill in for them.
+    #[inline(always)]
+    pub(crate) fn rows_and_block(&mut self) -> (&[u32], (&mut [T], usize)) {
+        (&self.rows[..self.len], self.factor.block_columns())
+    }
+
     #[inline(always)]
     pub(crate) fn clear(&mut self) {
         self.factor.clear();
@@ -147,26 +153,46 @@ impl<'a, T: Real> WorkingSet<'a, T> {
     #[inline(always)]
     pub(crate) fn remove<S: Simd>(&mut self, simd: S, slot: usize) -> T {
         on!(simd, {
-            let last = self.len - 1;
             let leaving = [self.multipliers[slot], self.dual_direction[slot]];
-            self.members.unset(self.rows[slot] as usize);
-            self.rows[slot] = self.rows[last];
-            for vector in [
-                &mut self.sides,
-                &mut self.multipliers,
-                &mut self.dual_direction,
-                &mut self.rhs,
-            ] {
-                vector[slot] = vector[last];
-                vector[last] = T::zero();
-            }
+            self.fill_from_last(slot);
             let inverse = self.factor.remove(simd, slot, self.correction).recip();
             for (vector, entry) in zip([&mut self.multipliers, &mut self.dual_direction], leaving) {
                 add(simd, self.len, vector, -entry * inverse, self.correction);
             }
-            self.len = last;
+            self.len -= 1;
             leaving[1] * leaving[1] * inverse
         })
+    }
+
+    /// Frees the rows in `slots`, which must descend. The multipliers do not follow.
+    #[inline(never)]
+    pub(crate) fn remove_block<S: Simd>(&mut self, simd: S, slots: &[usize]) {
+        if let [slot] = *slots {
+            self.remove(simd, slot);
+            return;
+        }
+        on!(simd, self.factor.remove_block(simd, slots));
+        for &slot in slots {
+            self.fill_from_last(slot);
+            self.len -= 1;
+        }
+    }
+
+    /// Drops the row in `slot`, and moves the last one there.
+    #[inline(always)]
+    fn fill_from_last(&mut self, slot: usize) {
+        let last = self.len - 1;
+        self.members.unset(self.rows[slot] as usize);
+        self.rows[slot] = self.rows[last];
+        for vector in [
+            &mut self.sides,
+            &mut self.multipliers,
+            &mut self.dual_direction,
+            &mut self.rhs,
+        ] {
+            vector[slot] = vector[last];
+            vector[last] = T::zero();
+        }
     }
 
     /// `multipliers -= step dual direction`

@@ -15,7 +15,7 @@ pub use iteration::RELAXATION;
 
 use super::budget::{Budget, Meter};
 use crate::linalg::Real;
-use crate::ocp::{BoundSet, Qp, Tables};
+use crate::ocp::{BoundSet, Qp, Sizes, Tables};
 use crate::verify::{Farkas, Step, Term, Verdict, kkt};
 
 /// ADMM's tail has no end of its own.
@@ -76,6 +76,7 @@ impl<T: Real> Admm<'_, T> {
     ) -> Step {
         self.start_at(&qp.bounds.applied_to(tables), primal);
         multipliers.for_each(|(row, it)| self.duals[row] = it / tables.admm.step_size);
+        let mut switches = None;
         for _ in 0..tables.admm.iterations {
             // Cut short, its result is dropped. So it leaves the finish as much as it takes.
             if !meter
@@ -90,12 +91,31 @@ impl<T: Real> Admm<'_, T> {
             if progress.switches == 0 {
                 break;
             }
+            if tables.is_large() {
+                // The count jumps about, so the last few are averaged.
+                let latest = T::counted(progress.switches as usize);
+                let mean = switches.map_or(latest, |mean: T| mean + (latest - mean) / T::of(3.0));
+                if self.exchanges_are_cheaper(tables.sizes, mean) {
+                    break;
+                }
+                switches = Some(mean);
+            }
         }
         active.clear();
         self.multipliers()
             .for_each(|(row, dual)| active.set(row, dual));
         self.is_warm = true;
         Ok(())
+    }
+
+    /// Whether the rows that an iteration still switches would take less time to exchange in the
+    /// factor, as the last few of a large plant do.
+    fn exchanges_are_cheaper(&self, sizes: Sizes, switches: T) -> bool {
+        let active = self.duals.iter().filter(|&&dual| dual != T::zero()).count();
+        let exchange = active * (active + sizes.states);
+        // Each side is half of the products that it stands for.
+        let sweep = sizes.stages * (sizes.states + sizes.inputs).pow(2);
+        switches * T::counted(exchange) <= T::counted(sweep)
     }
 
     /// A few iterations for a fallback, while the exact steps take many ticks. Returns whether time

@@ -4,7 +4,11 @@
 //! solve is two products, which fill the SIMD units, and errors grow only with the square root
 //! of the condition number, unlike those of an explicit inverse.
 
+mod block;
+
 use core::iter::zip;
+
+pub(crate) use block::BLOCK;
 
 use crate::linalg::{
     Arena, Real, Simd, add_product, on, squared_norm, subtract_outer, there_and_back,
@@ -19,10 +23,14 @@ pub(crate) struct Factor<'a, T> {
     reflection: &'a mut [T],
     /// At least the sum of the squares of `W`.
     squares: T,
+    /// Two sets of [`BLOCK`] columns, or none for a small plant.
+    block: &'a mut [T],
+    /// How many leading columns are known to end at their own slot.
+    triangular: usize,
 }
 
 impl<'a, T: Real> Factor<'a, T> {
-    pub(crate) fn new(capacity: usize, arena: &mut Arena<'a, T>) -> Self {
+    pub(crate) fn new(capacity: usize, is_large: bool, arena: &mut Arena<'a, T>) -> Self {
         // An odd number of cache lines spreads the columns over all cache sets.
         let stride = T::padded(capacity) | T::PADDING;
         Self {
@@ -32,12 +40,21 @@ impl<'a, T: Real> Factor<'a, T> {
             weights: arena.reals(capacity),
             reflection: arena.reals(capacity),
             squares: T::zero(),
+            block: if is_large {
+                arena.reals(2 * BLOCK * stride)
+            } else {
+                &mut []
+            },
+            triangular: 0,
         }
     }
 
     #[inline(always)]
     pub(crate) fn clear(&mut self) {
         (self.len, self.squares) = (0, T::zero());
+        if const { T::PADDING > 1 } {
+            self.triangular = 0;
+        }
     }
 
     /// `out = G_aa⁻¹ rhs`. Returns `rhs' out`. The padding of `rhs` must be finite.
@@ -76,6 +93,9 @@ impl<'a, T: Real> Factor<'a, T> {
             self.squares += (T::one() + squared_norm(simd, (dual_direction, height), height, 1))
                 * scale
                 * scale;
+            if const { T::PADDING > 1 } && self.triangular == len {
+                self.triangular += 1;
+            }
             self.len += 1;
         });
     }
@@ -160,5 +180,8 @@ fn remove<T: Real, S: Simd>(
     }
     subtract_outer(simd, (kept, stride), reflection, &weights[..count]);
     factor.len = last;
+    if const { T::PADDING > 1 } {
+        factor.triangular = factor.triangular.min(slot).min(first);
+    }
     diagonal
 }
