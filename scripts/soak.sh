@@ -19,7 +19,7 @@ RECEDE_SOAK=$factor RUST_BACKTRACE=0 cargo test --locked --release -p recede-mpc
 
 awk '
     BEGIN {
-        row = "%-28s %8s %10s %8s %8s %6s %6s\n"
+        row = "%-33s %8s %10s %8s %8s %6s %6s\n"
         printf "\n" row, "family", "optimal", "infeasible", "gave up", "unjudged", "false", "slow"
     }
     $1 == "tally" {

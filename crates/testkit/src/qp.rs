@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{
-    DefaultSettings, DefaultSolution, DefaultSolver, IPSolver, NonnegativeConeT, SolverStatus,
-    ZeroConeT,
+    DefaultSettings, DefaultSolution, DefaultSolver, IPSolver, NonnegativeConeT, SecondOrderConeT,
+    SolverStatus, ZeroConeT,
 };
 
 use super::{Matrix, largest};
@@ -62,6 +62,8 @@ pub struct Qp {
     pub equalities: Vec<Affine>,
     /// Each must be at most zero.
     pub inequalities: Vec<Affine>,
+    /// In each, the first is at least the length of the others. Only [`Qp::solve_conic`] takes them.
+    pub cones: Vec<Vec<Affine>>,
 }
 
 /// A point that passed the KKT test.
@@ -124,6 +126,18 @@ impl Qp {
             .find_map(|regularization| self.polish(&rough, regularization))
     }
 
+    /// The optimum, `Some(None)` if there is none, or `None` if clarabel cannot tell.
+    pub fn solve_conic(&self) -> Option<Option<Vec<f64>>> {
+        REGULARIZATIONS.into_iter().find_map(|regularization| {
+            let solution = self.clarabel(&[], &self.inequalities, regularization);
+            match solution.status {
+                SolverStatus::Solved | SolverStatus::AlmostSolved => Some(Some(solution.x)),
+                SolverStatus::PrimalInfeasible => Some(None),
+                _ => None,
+            }
+        })
+    }
+
     fn polish(&self, rough: &DefaultSolution<f64>, regularization: f64) -> Option<Optimum> {
         let offset = self.equalities.len();
         let mut active: Vec<usize> = (0..self.inequalities.len())
@@ -183,12 +197,10 @@ impl Qp {
         regularization: f64,
     ) -> DefaultSolution<f64> {
         let size = self.gradient.len();
-        let rows: Vec<_> = self
-            .equalities
-            .iter()
-            .chain(active)
-            .chain(inequalities)
-            .collect();
+        let negated = self.cones.iter().flatten();
+        let negated = Vec::from_iter(negated.map(|it| Affine::default().plus(-1.0, it)));
+        let equalities = self.equalities.iter().chain(active);
+        let rows: Vec<_> = equalities.chain(inequalities).chain(&negated).collect();
         let upper = self
             .hessian
             .iter()
@@ -198,10 +210,11 @@ impl Qp {
         let entries = entries.flat_map(|(i, row)| row.terms.iter().map(move |&(j, v)| (i, j, v)));
         let constraints = sparse(rows.len(), size, entries);
         let bounds: Vec<f64> = rows.iter().map(|row| -row.constant).collect();
-        let cones = [
-            ZeroConeT(rows.len() - inequalities.len()),
+        let mut cones = vec![
+            ZeroConeT(self.equalities.len() + active.len()),
             NonnegativeConeT(inequalities.len()),
         ];
+        cones.extend(self.cones.iter().map(|it| SecondOrderConeT(it.len())));
         let settings = DefaultSettings {
             verbose: false,
             tol_gap_abs: 1e-11,

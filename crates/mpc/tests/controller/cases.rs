@@ -2,6 +2,7 @@
 
 use recede_mpc::Controller;
 
+use crate::kit::ADMM;
 use crate::kit::case::Case;
 use crate::kit::judge::{Reply, Standard, check_safe};
 use crate::kit::plant::Plant;
@@ -13,9 +14,9 @@ enum Order {
     Shuffled,
 }
 
-fn replay(name: &str) {
+fn replay(name: &str, sections: &str, standard: Standard) {
     let case = Case::named(name);
-    let config = case.config("");
+    let config = case.config(sections);
     let plant = Plant::of(&config);
     let mut failures = Vec::new();
     for order in [Order::Warm, Order::Cold, Order::Shuffled] {
@@ -29,9 +30,8 @@ fn replay(name: &str) {
                 controller.reset();
             }
             let reply = Reply::of(&mut controller, &line.query.measurement());
-            let outcome = check_safe(&plant, &line.query.previous_input, &reply).and_then(|()| {
-                Standard::EXACT.check(&plant, &line.query, &reply, line.expected.as_ref())
-            });
+            let outcome = check_safe(&plant, &line.query.previous_input, &reply)
+                .and_then(|()| standard.check(&plant, &line.query, &reply, line.expected.as_ref()));
             failures.extend(
                 outcome
                     .err()
@@ -39,14 +39,20 @@ fn replay(name: &str) {
             );
         }
     }
-    assert!(failures.is_empty(), "{name}:\n{}", failures.join("\n"));
+    assert!(
+        failures.is_empty(),
+        "{name} {sections}:\n{}",
+        failures.join("\n")
+    );
 }
 
 macro_rules! cases {
     ($($name:ident),*) => {
         $(#[test]
         fn $name() {
-            replay(&stringify!($name).replace('_', "-"));
+            let name = &stringify!($name).replace('_', "-");
+            replay(name, "", Standard::EXACT);
+            replay(name, ADMM, Standard::ADMM);
         })*
 
         #[test]
@@ -54,7 +60,7 @@ macro_rules! cases {
             for entry in Case::directory().read_dir().unwrap() {
                 let path = entry.unwrap().path();
                 let name = path.file_stem().unwrap().to_str().unwrap().replace('-', "_");
-                assert!([$(stringify!($name)),*].contains(&name.as_str()), "{name} has no test");
+                assert!([$(stringify!($name)),*].contains(&name.as_str()) || name == "norms", "{name} has no test");
             }
         }
     };
@@ -78,8 +84,12 @@ cases!(
 
 #[test]
 fn reset_makes_a_controller_as_new() {
+    ["", ADMM].into_iter().for_each(is_as_new_after_reset);
+}
+
+fn is_as_new_after_reset(sections: &str) {
     let case = Case::named("satellite");
-    let mut controller = Controller::new(&case.config("")).unwrap();
+    let mut controller = Controller::new(&case.config(sections)).unwrap();
     let run = |controller: &mut Controller| {
         assert!(controller.planned_input(0).is_none());
         // Without a previous input, the controller's memory of its last command counts too.

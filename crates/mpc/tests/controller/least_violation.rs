@@ -10,7 +10,7 @@ use crate::kit::generate::Family;
 use crate::kit::judge::{Reply, check_close};
 use crate::kit::plant::{Interval, Plant};
 use crate::kit::reference::Reference;
-use crate::kit::{cart, controller};
+use crate::kit::{ADMM, cart, controller};
 
 /// The fallback uses a stiff penalty, so it is less exact than the solver.
 const TOLERANCE: f64 = 1e-3;
@@ -67,14 +67,14 @@ fn first_input_can_keep_its_limits(plant: &Plant, query: &Query) -> bool {
         })
 }
 
-fn agrees(family: Family, seeds: Range<u64>) {
+fn agrees(family: Family, seeds: Range<u64>, sections: &str) {
     // The weight of a one-sided limit is the controller's own choice.
     let family = Family {
         one_sided: false,
         ..family
     };
     let (mut compared, mut unsolved) = (0, 0);
-    run(&family, seeds, "", |tick| {
+    run(&family, seeds, sections, |tick| {
         let infeasible = tick.reply.status == Status::Infeasible;
         if !(infeasible && first_input_can_keep_its_limits(tick.plant, tick.query)) {
             return Ok(());
@@ -96,7 +96,12 @@ fn agrees(family: Family, seeds: Range<u64>) {
 
 #[test]
 fn random_plants_violate_least_and_then_cost_least() {
-    agrees(Family::ORDINARY, 5000..5080);
+    agrees(Family::ORDINARY, 5000..5080, "");
+}
+
+#[test]
+fn admm_finds_the_same_plans() {
+    agrees(Family::ORDINARY, 5000..5080, ADMM);
 }
 
 #[test]
@@ -107,6 +112,7 @@ fn units_do_not_change_the_choice() {
             ..Family::ORDINARY
         },
         6000..6080,
+        "",
     );
 }
 

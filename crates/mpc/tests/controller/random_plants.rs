@@ -2,11 +2,14 @@
 
 use std::ops::Range;
 
+use crate::kit::ADMM;
 use crate::kit::closed_loop::compare;
 use crate::kit::generate::Family;
 use crate::kit::judge::Standard;
 
 fn agrees(family: &Family, seeds: Range<u64>) {
+    let by_admm = compare(family, seeds.clone(), ADMM, Standard::ADMM);
+    assert!(20 * by_admm.constrained >= by_admm.ticks, "{by_admm:?}");
     let tally = compare(family, seeds, "", Standard::EXACT);
     for count in [tally.free, tally.constrained, tally.infeasible] {
         assert!(

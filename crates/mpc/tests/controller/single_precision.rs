@@ -6,6 +6,7 @@ use fastrand::Rng;
 use recede_design::Export;
 use recede_mpc::{Config, Controller, Measurement, Signal, Source, Status};
 
+use crate::kit::ADMM;
 use crate::kit::case::{Case, Expected, Query};
 use crate::kit::generate::{Family, uniform, vector};
 use crate::kit::twist::Twist;
@@ -60,9 +61,13 @@ fn error(config: &Config, found: &[f64], exact: &[f64]) -> f64 {
 fn every_recorded_query_gets_its_status_and_input() {
     let files = Case::directory().read_dir().unwrap();
     let files = files.map(|entry| entry.unwrap().path());
-    for path in files.filter(|path| path.extension().unwrap() == "toml") {
+    let configs = files.filter(|path| path.extension().is_some_and(|it| it == "toml"));
+    let runs = configs.flat_map(|path| [(path.clone(), ""), (path, ADMM)]);
+    let norms =
+        ["norms/lander.toml", "norms/docking.toml"].map(|it| (Case::directory().join(it), ""));
+    for (path, sections) in runs.chain(norms) {
         let case = Case::load(&path).unwrap();
-        let config = case.config("");
+        let config = case.config(sections);
         let answers = answers(&config, case.lines.iter().map(|line| &line.query));
         let mut worst = 0.0_f64;
         for (number, (line, answer)) in (1..).zip(zip(&case.lines, answers)) {
@@ -73,7 +78,7 @@ fn every_recorded_query_gets_its_status_and_input() {
                 }
                 (Some(Expected::Infeasible) | None, Status::Infeasible)
                 | (Some(Expected::Feasible) | None, Status::Optimal | Status::Inaccurate) => {}
-                other => panic!("{path:?}:{number}: {other:?}"),
+                other => panic!("{path:?}:{number}: {other:?} {sections}"),
             }
         }
         println!("{path:?}: inputs within {worst:.1e} of their range");
@@ -179,6 +184,16 @@ fn twisted(twist: Twist) -> Family {
 
 #[test]
 fn random_plants_agree_with_double_precision() {
+    random_plants_agree("", 1);
+}
+
+#[test]
+fn by_admm_they_agree_too() {
+    let factor = std::env::var("RECEDE_SOAK").map_or(3, |it| it.parse().unwrap());
+    random_plants_agree(ADMM, factor);
+}
+
+fn random_plants_agree(sections: &str, factor: u64) {
     let mut tally = Tally::default();
     let large = Family {
         states: 4..=8,
@@ -186,11 +201,15 @@ fn random_plants_agree_with_double_precision() {
         spectral_radius: 0.7..=1.1,
         ..Family::ORDINARY
     };
-    tally.add_plants(&Family::ORDINARY, 0..10, "");
-    tally.add_plants(&twisted(Twist::SpreadWeights), 0..5, "");
+    tally.add_plants(&Family::ORDINARY, 0..10 * factor, sections);
+    tally.add_plants(&twisted(Twist::SpreadWeights), 0..5 * factor, sections);
     // In these, the active rows magnify the rounding of the state.
-    tally.add_plants(&large, [88, 159], "");
-    tally.add_plants(&twisted(Twist::Duplicates), [42], "");
+    tally.add_plants(&large, [88, 159].into_iter().chain(1..factor), sections);
+    tally.add_plants(
+        &twisted(Twist::Duplicates),
+        [42].into_iter().chain(1..factor),
+        sections,
+    );
     tally.check();
     assert!(
         tally.infeasible > 0 && 5 * tally.gave_up < tally.optimal,
@@ -200,12 +219,13 @@ fn random_plants_agree_with_double_precision() {
 
 #[test]
 fn soft_limits_agree_with_double_precision() {
-    for penalties in ["state_linear = 100", "state_quadratic = 100"] {
+    let all = ["state_linear = 100", "state_quadratic = 100"].map(|it| [(it, ""), (it, ADMM)]);
+    for (penalties, method) in all.concat() {
         let mut tally = Tally::default();
         tally.add_plants(
             &Family::ORDINARY,
             0..12,
-            &format!("[limits.soft]\n{penalties}"),
+            &format!("[limits.soft]\n{penalties}\n{method}"),
         );
         tally.check();
         assert!(tally.soft > 0 && tally.gave_up == 0, "{tally:?}");
@@ -214,8 +234,8 @@ fn soft_limits_agree_with_double_precision() {
 
 #[test]
 fn far_from_zero_a_tick_gives_up_before_it_is_wrong() {
-    for exponent in 0..8 {
-        let tally = far_cart(10_f64.powi(exponent));
+    for (exponent, method) in (0..8).flat_map(|it| [(it, "exact"), (it, "admm")]) {
+        let tally = far_cart(10_f64.powi(exponent), method);
         tally.check();
         assert!(exponent > 1 || tally.gave_up == 0, "{tally:?}");
         assert!(exponent < 5 || tally.gave_up > 0, "{tally:?}");
@@ -223,9 +243,9 @@ fn far_from_zero_a_tick_gives_up_before_it_is_wrong() {
 }
 
 /// A cart that works about a position far from zero, with a wall just beyond it.
-fn far_cart(position: f64) -> Tally {
+fn far_cart(position: f64, method: &str) -> Tally {
     let toml = format!(
-        "sample_time = 0.2\nhorizon = 10\n\
+        "sample_time = 0.2\nhorizon = 10\nsolver.method = '{method}'\n\
          model = {{ time = 'continuous', a = [[0, 1], [0, 0]], b = [[0], [1]], c = [[1, 0]] }}\n\
          cost = {{ output = [1], input = [0.1] }}\n\
          limits = {{ input_min = [-1], input_max = [1], state_max = [{}, inf] }}",

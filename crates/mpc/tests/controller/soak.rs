@@ -13,6 +13,13 @@ use crate::kit::twist::Twist;
 /// A false verdict always fails. So does a tick that gives up or is slow, in the slice that
 /// `cargo test` runs. More seeds meet multipliers past 1e10, where up to one tick in 20 may.
 fn soak(family: &Family, first_seed: u64, seeds: u64) {
+    soak_with(family, (first_seed, seeds), false);
+    soak_with(family, (first_seed, seeds), true);
+}
+
+/// ADMM is asked for the accuracy that the judges demand. Its iterations are not counted.
+fn soak_with(family: &Family, (first_seed, seeds): (u64, u64), by_admm: bool) {
+    let sections = ["", "[solver]\nmethod = 'admm'\ntolerance = 1e-6"][usize::from(by_admm)];
     let factor =
         std::env::var("RECEDE_SOAK").map_or(1, |text| text.parse().expect("a whole number"));
     let [
@@ -27,7 +34,7 @@ fn soak(family: &Family, first_seed: u64, seeds: u64) {
         run(
             family,
             first_seed..first_seed + seeds * factor,
-            "",
+            sections,
             |tick| {
                 let (count, outcome) = match judge(tick.problem, tick.query, tick.reply) {
                     Ruling::Optimal => (&mut optimal, Ok(())),
@@ -43,7 +50,11 @@ fn soak(family: &Family, first_seed: u64, seeds: u64) {
                     ),
                 };
                 *count += 1;
-                let quick = check_quick(tick.plant, tick.reply);
+                let quick = if by_admm {
+                    Ok(())
+                } else {
+                    check_quick(tick.plant, tick.reply)
+                };
                 slow += u64::from(quick.is_err());
                 outcome.and(if factor > 1 { Ok(()) } else { quick })
             },
@@ -51,7 +62,8 @@ fn soak(family: &Family, first_seed: u64, seeds: u64) {
     }));
     let thread = std::thread::current();
     let name = thread.name().unwrap_or_default();
-    println!("\ntally {name} {optimal} {infeasible} {gave_up} {unjudged} {wrong} {slow}");
+    let method = if by_admm { ",admm" } else { "" };
+    println!("\ntally {name}{method} {optimal} {infeasible} {gave_up} {unjudged} {wrong} {slow}");
     outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
     let judged = optimal + infeasible;
     assert!(10 * unjudged <= judged, "{unjudged} ticks are unjudged");

@@ -184,6 +184,14 @@ fn admm_ahead_of_the_finish_agrees_too() {
     run(100, USUAL, |_| "[solver]\nadmm = 'always'".into());
 }
 
+const ADMM: &str = "[solver]\nmethod = 'admm'\ntolerance = 1e-7\n";
+
+#[test]
+fn admm_as_the_method_agrees_too() {
+    run(250, USUAL, |_| ADMM.into());
+    run(100, USUAL, |problem| estimator(problem) + "\n" + ADMM);
+}
+
 #[test]
 fn a_far_operating_point_loses_no_answer() {
     run(
@@ -210,9 +218,11 @@ fn long_blocks_agree_too() {
 
 #[test]
 fn any_combination_agrees_behind_an_estimator() {
-    run(150, USUAL, |problem| {
-        let states: Vec<_> = (0..problem.sizes()[0]).map(|i| format!("x{i}")).collect();
-        let loads = ["", "offset_free = true\nload_noise = 0.2"][(problem.horizon % 3).min(1)];
-        format!("[estimator]\nmeasured = {states:?}\n{loads}")
-    });
+    run(150, USUAL, estimator);
+}
+
+fn estimator(problem: &Problem) -> String {
+    let states: Vec<_> = (0..problem.sizes()[0]).map(|i| format!("x{i}")).collect();
+    let loads = ["", "offset_free = true\nload_noise = 0.2"][(problem.horizon % 3).min(1)];
+    format!("[estimator]\nmeasured = {states:?}\n{loads}")
 }

@@ -1,8 +1,10 @@
-//! Soft limits, limits by stage, and limits sent with a measurement.
+//! Soft limits, limits by stage, limits sent with a measurement, and norm limits.
 
 mod by_hand;
+mod norm_cases;
 mod problem;
 mod random;
+mod random_norms;
 mod ranking;
 mod reference;
 

@@ -9,8 +9,10 @@ use recede_mpc::{Command, Controller, Measurement, Side, Signal, Source, Status}
 use crate::problem::{Limit, Problem, Query};
 use crate::reference::{Signals, constants, formulate};
 
+const ADMM: &str = "method = 'admm'\ntolerance = 1e-7\n";
+
 /// How often each kind of tick occurred.
-type Tally = BTreeMap<&'static str, usize>;
+pub(crate) type Tally = BTreeMap<&'static str, usize>;
 
 /// Calls `judge` on eight ticks of each problem. `RECEDE_LIMITS_PROBLEMS` sets how many there are.
 fn each_tick<C>(
@@ -37,13 +39,13 @@ fn each_tick<C>(
 }
 
 /// Each of `common` must be over a twentieth of the ticks, and a hundred times the undecided.
-fn assert_covers(tally: &Tally, common: &[&str]) {
+pub(crate) fn assert_covers(tally: &Tally, common: &[&str]) {
     let count = |kind| tally.get(kind).map_or(0, |&count| count);
     let least = (tally.values().sum::<usize>() / 20).max(100 * count("undecided"));
     assert!(common.iter().all(|&kind| count(kind) > least), "{tally:?}");
 }
 
-fn tick<'a>(controller: &'a mut Controller, query: &Query) -> Command<'a> {
+pub(crate) fn tick<'a>(controller: &'a mut Controller, query: &Query) -> Command<'a> {
     let measurement = Measurement::new(query.state.as_slice(), &query.reference)
         .with_previous_input(query.previous.as_slice())
         .with_limits(query.limits());
@@ -54,7 +56,7 @@ fn tick<'a>(controller: &'a mut Controller, query: &Query) -> Command<'a> {
     controller.last_command().unwrap()
 }
 
-fn planned(controller: &Controller, problem: &Problem, query: &Query) -> Signals {
+pub(crate) fn planned(controller: &Controller, problem: &Problem, query: &Query) -> Signals {
     let plan = (0..problem.horizon).map(|stage| controller.planned_input(stage).unwrap());
     let inputs = plan.map(|input| constants(&input.collect::<Vec<_>>()));
     Signals::new(problem, query, inputs.collect(), |state| state)
@@ -179,16 +181,22 @@ fn soft_staged_and_sent_limits_agree_with_clarabel() {
         };
         (kind, command.input.to_vec())
     };
-    let tally = each_tick(150, |problem| problem.controller(""), judge);
-    assert_covers(&tally, &["kept", "gave way", "infeasible"]);
+    for solver in ["", ADMM] {
+        let tally = each_tick(150, |problem| problem.controller(solver), judge);
+        assert_covers(&tally, &["kept", "gave way", "infeasible"]);
+    }
 }
 
 #[test]
 fn a_large_linear_penalty_gives_the_hard_answer_wherever_that_exists() {
+    ["", ADMM].into_iter().for_each(large_penalties_are_exact);
+}
+
+fn large_penalties_are_exact(solver: &str) {
     let build = |problem: &Problem| {
         let hard = problem.with_soft(|limit| limit.penalties = [0.0; 2]);
         let soft = problem.with_soft(|limit| limit.penalties[0] = 1e7);
-        [hard, soft].map(|problem| problem.controller(""))
+        [hard, soft].map(|problem| problem.controller(solver))
     };
     let tally = each_tick(500, build, |controllers, problem, query| {
         for controller in &mut *controllers {
@@ -227,9 +235,13 @@ fn a_large_linear_penalty_gives_the_hard_answer_wherever_that_exists() {
 
 #[test]
 fn hard_limits_give_way_no_further_for_the_sake_of_soft_ones() {
+    ["", ADMM].into_iter().for_each(hard_limits_rank_first);
+}
+
+fn hard_limits_rank_first(solver: &str) {
     let build = |problem: &Problem| {
         let stiff = problem.with_soft(|limit| limit.penalties = limit.penalties.map(|it| it * 1e6));
-        [stiff, problem.with_soft(|limit| *limit = Limit::NONE)].map(|it| it.controller(""))
+        [stiff, problem.with_soft(|limit| *limit = Limit::NONE)].map(|it| it.controller(solver))
     };
     let tally = each_tick(500, build, |controllers, problem, query| {
         let query = &Query {
@@ -257,7 +269,14 @@ fn hard_limits_give_way_no_further_for_the_sake_of_soft_ones() {
 
 #[test]
 fn a_solve_with_a_budget_of_one_iteration_still_arrives() {
-    let build = |problem: &Problem| ["", "max_iterations = 1"].map(|it| problem.controller(it));
+    ["", ADMM]
+        .into_iter()
+        .for_each(arrives_by_single_iterations);
+}
+
+fn arrives_by_single_iterations(solver: &str) {
+    let settings = ["", &format!("{solver}max_iterations = 1")];
+    let build = |problem: &Problem| settings.map(|it| problem.controller(it));
     let tally = each_tick(200, build, |[whole, cut], problem, query| {
         let whole = tick(whole, query);
         let missed = (0..2000).position(|_| tick(cut, query).status != Status::Deadline);

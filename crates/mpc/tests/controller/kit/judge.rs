@@ -61,6 +61,12 @@ impl Standard {
         may_give_up: false,
     };
 
+    /// That of ADMM's default tolerance.
+    pub(crate) const ADMM: Self = Self {
+        tolerance: 1e-4,
+        may_give_up: false,
+    };
+
     /// Judges a reply by a recorded answer, `None` being the edge. Every proof is checked.
     pub(crate) fn check(
         self,

@@ -19,6 +19,9 @@ pub(crate) mod units;
 use recede_mpc::{Config, Controller};
 pub(crate) use recede_testkit::{Matrix, Vector, largest, qp};
 
+/// The section that chooses ADMM.
+pub(crate) const ADMM: &str = "[solver]\nmethod = 'admm'";
+
 /// A controller for a config that must be accepted.
 pub(crate) fn controller(toml: &str) -> Controller {
     try_controller(toml).unwrap_or_else(|error| panic!("{error}\n{toml}"))
