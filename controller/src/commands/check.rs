@@ -46,10 +46,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
         Section(
             "Solver",
             match args.solver {
-                true => solver::rows(
-                    &analysis,
-                    config.problem().method() == SolverMethod::Textbook,
-                ),
+                true => solver::rows(&analysis, config.problem().method()),
                 false => solver::warnings(&analysis),
             },
         ),

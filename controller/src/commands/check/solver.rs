@@ -1,11 +1,12 @@
 //! What set-up found out about the solver's work.
 
 use recede_mpc::Analysis;
+use recede_mpc::spec::SolverMethod;
 
 use super::{Row, row};
 use crate::terminal::rounded;
 
-pub(super) fn rows(analysis: &Analysis, is_textbook: bool) -> Vec<Row> {
+pub(super) fn rows(analysis: &Analysis, method: SolverMethod) -> Vec<Row> {
     let Analysis {
         rows,
         stored_columns,
@@ -13,20 +14,25 @@ pub(super) fn rows(analysis: &Analysis, is_textbook: bool) -> Vec<Row> {
         ..
     } = analysis;
     let explained = |label, value, text| row(label, format!("{}, {text}", rounded(value)));
-    let [method, condition, step_size, convergence] = if is_textbook {
-        [
+    let [method, condition, step_size, convergence] = match method {
+        SolverMethod::Textbook => [
             "textbook: the papers' ADMM, whose verdicts the exact method verifies",
             "the spread of the reduced Hessian's eigenvalues",
             "ADMM's first",
             "predicted from those eigenvalues; active limits can raise it",
-        ]
-    } else {
-        [
+        ],
+        SolverMethod::Admm => [
+            "admm",
+            "that matrix's spread of eigenvalues",
+            "for a cold start; after that each row has its own",
+            "the share of the error that an iteration with it may leave",
+        ],
+        _ => [
             "exact",
             "that matrix's spread of eigenvalues",
             "chosen for ADMM from those eigenvalues",
             "the share of the error that one ADMM iteration may leave",
-        ]
+        ],
     };
     vec![
         row("method", method),

@@ -14,6 +14,7 @@ use crate::{Result, abridged, keys};
 
 /// With no more, an exact solve takes about as long as ADMM needs for a usable iterate.
 const FEW_DECISIONS: usize = 128;
+const WITH_ITERATE: [Source; 5] = [LeastViolation, PreviousPlan, BestIterate, Lqr, SafeInput];
 const FALLBACKS: [Source; 6] = [
     LeastViolation,
     PreviousPlan,
@@ -38,8 +39,8 @@ keys! {
     /// What a tick answers when it has no optimum: `[fallback]`.
     pub struct FallbackSpec {
         /// Tried in order when a tick is not `optimal`. Default: `["least_violation",
-        /// "previous_plan", "lqr", "safe_input"]`, with `best_iterate` before `lqr` where `horizon`
-        /// × inputs is above 128.
+        /// "previous_plan", "lqr", "safe_input"]`, with `best_iterate` before `lqr` under ADMM, or
+        /// where `horizon` × inputs is above 128.
         chain: Vec<Source>,
         /// The input of the `safe_input` fallback, within the input limits and the norms. Default:
         /// the operating point's input, moved into them.
@@ -54,6 +55,12 @@ pub(super) struct Fallback {
 }
 
 impl FallbackSpec {
+    /// The chain of a method whose iterate is of use at any size, unless the config has its own.
+    pub(super) fn with_iterate(mut self) -> Self {
+        self.chain.value.get_or_insert(WITH_ITERATE.into());
+        self
+    }
+
     pub(super) fn check(
         &self,
         model: &Model,
@@ -63,9 +70,7 @@ impl FallbackSpec {
     ) -> Result<Fallback> {
         let chain = match &self.chain.value {
             Some(chain) => self.check_chain(chain).map(|()| chain.clone())?,
-            None if horizon * model.inputs.len() > FEW_DECISIONS => {
-                vec![LeastViolation, PreviousPlan, BestIterate, Lqr, SafeInput]
-            }
+            None if horizon * model.inputs.len() > FEW_DECISIONS => WITH_ITERATE.into(),
             None => vec![LeastViolation, PreviousPlan, Lqr, SafeInput],
         };
         let limits = &limits[Signal::Input as usize];

@@ -105,6 +105,11 @@ impl ProblemBuilder {
             horizon,
         };
         self.limits.or_empty(|it| room.check(it, &norms))?;
+        let solver = self.solver.or_empty(|it| it.check(!norms.is_empty()))?;
+        let mut fallback = self.fallback.clone();
+        if solver.method == spec::SolverMethod::Admm {
+            fallback.value = Some(fallback.value.unwrap_or_default().with_iterate());
+        }
         Ok(Problem {
             name: name.unwrap_or(default_name).into(),
             sample_time,
@@ -113,8 +118,8 @@ impl ProblemBuilder {
             estimator: self.estimator.if_given(|it| it.check(&model, horizon))?,
             blocks: horizon::blocks(&self.control_horizon, &self.blocks, horizon)?,
             cost: self.cost.or_empty(|it| it.check(&model))?,
-            solver: self.solver.or_empty(|it| it.check(!norms.is_empty()))?,
-            fallback: (self.fallback).or_empty(|it| it.check(&model, &limits, &norms, horizon))?,
+            solver,
+            fallback: fallback.or_empty(|it| it.check(&model, &limits, &norms, horizon))?,
             model,
             limits,
             norm_limits: Limits::of_norms(&norms),

@@ -89,7 +89,9 @@ impl Layout {
     pub(super) fn matrices(&self, problem: &Problem) -> Result<TickProblem, String> {
         let (model, cost, size) = (&problem.model, &problem.cost, self.reference().end);
         if let Some(feature) = beyond_the_form(problem) {
-            return Err(format!("it has {feature}, which only \"exact\" handles"));
+            return Err(format!(
+                "it has {feature}, which the papers' form has no place for"
+            ));
         }
         if size > recede_qp::Problem::MAX_VARIABLES {
             return Err(format!(
@@ -166,6 +168,7 @@ fn beyond_the_form(problem: &Problem) -> Option<&'static str> {
     let model = &problem.model;
     let has_target = model.operating_point.input.iter().any(|&it| it != 0.0);
     let features = [
+        (!problem.norms().is_empty(), "norm limits"),
         (!model.disturbances.is_empty(), "measured disturbances"),
         (
             !model.is_linear() || has_target,
@@ -176,7 +179,6 @@ fn beyond_the_form(problem: &Problem) -> Option<&'static str> {
             !problem.has_plain_limits(),
             "soft limits or limits by stage",
         ),
-        (!problem.norms().is_empty(), "norm limits"),
         (problem.reference_preview() > 0, "a preview"),
         (!problem.blocks().is_empty(), "a control horizon or blocks"),
         (problem.estimator().is_some(), "an estimator"),

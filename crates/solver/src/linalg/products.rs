@@ -5,7 +5,7 @@ use core::iter::zip;
 use pulp::Simd;
 
 use super::scalar;
-use crate::linalg::Real;
+use crate::linalg::{Real, on};
 
 /// A sum of weighted columns, which can be taken a block of rows at a time.
 trait Terms<T: Real> {
@@ -409,14 +409,18 @@ impl<T: Real> Terms<T> for Sparse<'_, T> {
 }
 
 /// As [`products`], for the leading rows of matrices that are `height` high. Zeros cost no product.
-#[inline(always)]
+/// All callers share one copy.
+#[inline(never)]
 pub(crate) fn sparse_products<T: Real, S: Simd>(
     simd: S,
     out: &mut [T],
     height: usize,
     parts: [(&[T], &[T]); 2],
 ) {
-    sum_in_blocks::<T, S, true>(simd, out, None, Sparse { height, parts });
+    on!(
+        simd,
+        sum_each_block::<T, S, false>(simd, out, None, Sparse { height, parts })
+    );
 }
 
 /// `left' right`

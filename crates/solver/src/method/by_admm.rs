@@ -8,8 +8,11 @@ use super::active_set::Search;
 use super::admm::Run;
 use super::budget::{Budget, Meter};
 use crate::linalg::Real;
-use crate::ocp::{Projection, Tables};
+use crate::ocp::{Projection, Relaxation, Tables};
 use crate::verify::{Step, Verdict, waivable_violation};
+
+/// The least regularization of a row that gives way in the least-violation problem.
+const STIFFEST: f64 = 1e-5;
 
 /// ADMM as a tick's method. Only this refers to its code, so a chip that has another goes without.
 #[derive(Clone, Copy)]
@@ -88,7 +91,7 @@ fn run<T: Real>(
         ..
     } = solver;
     let method = solver.adaptive.as_mut().ok_or(Verdict::Inaccurate)?;
-    let relaxation = is_relaxed.then_some(active_set.relaxation);
+    let relaxation = is_relaxed.then(|| milder(tables, active_set.relaxation));
     let lists_excess = !tables.penalties.is_empty() && !relaxation.is_some_and(|it| it.is_trial);
     // The limits leave the QP while it lends its other parts.
     let limits = qp.bounds.take_stated();
@@ -121,6 +124,17 @@ fn run<T: Real>(
         note_excess(&qp.bounds.applied_to(tables), &method.at, active_set.excess);
     }
     Ok(())
+}
+
+/// The relaxation, with no row stiffer than the line search can bear. The correction makes up for it.
+fn milder<T: Real>(tables: &Tables<'_, T>, relaxation: Relaxation<T>) -> Relaxation<T> {
+    let giving = tables.regularization.iter().filter(|&&it| it > T::zero());
+    let stiffest = giving.fold(T::infinity(), |least, &it| least.min(it));
+    let scale = T::of(STIFFEST) / stiffest;
+    Relaxation {
+        scale: relaxation.scale.max(scale),
+        ..relaxation
+    }
 }
 
 /// Lists how far the optimum is beyond each soft limit, unscaled. That of a norm is on its first

@@ -50,6 +50,11 @@ impl<'a, T: Real> Course<'a, T> {
         self.set(Algorithm::Admm, residuals);
     }
 
+    /// Notes an iteration that left the iterate as it was.
+    pub(crate) fn repeat(&mut self) {
+        self.push(self.latest);
+    }
+
     /// Notes that active-set steps ran, and ended with these residuals.
     #[inline(always)]
     pub(crate) fn finish(&mut self, residuals: [T; 2]) {

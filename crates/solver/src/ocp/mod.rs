@@ -22,7 +22,7 @@ pub use entries::{ParameterIndex, Penalty, Unreachable};
 pub use halves::HalvesLayout;
 pub use norms::NormRows;
 pub(crate) use norms::{Cone, length};
-pub(crate) use projection::{Projection, Relaxation};
+pub(crate) use projection::{Projection, Relaxation, StepSizes};
 pub(crate) use qp::Qp;
 pub(crate) use sweep::Sweep;
 pub use tables::{AdmmTables, Dynamics, Gains, Sizes, Tables, violation_size};

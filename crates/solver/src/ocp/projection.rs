@@ -16,6 +16,23 @@ pub(crate) struct Relaxation<T> {
     pub(crate) is_trial: bool,
 }
 
+/// The step size of each row. The rows of a norm share theirs.
+#[derive(Clone, Copy)]
+pub(crate) enum StepSizes<'s, T> {
+    Same(T),
+    Each(&'s [T]),
+}
+
+impl<T: Copy> StepSizes<'_, T> {
+    #[inline(always)]
+    pub(crate) fn at(self, row: usize) -> T {
+        match self {
+            Self::Same(size) => size,
+            Self::Each(sizes) => sizes[row],
+        }
+    }
+}
+
 /// A point that keeps the hard limits, and multipliers that belong to it: zero where no limit
 /// binds, and elsewhere pointing outwards, as large as a soft limit's penalty has them.
 pub(crate) struct Projection<'a, T> {
@@ -48,12 +65,12 @@ impl<'a, T: Real> Projection<'a, T> {
         &mut self,
         (tables, relaxation): (&Tables<'_, T>, Option<Relaxation<T>>),
         [primal, multipliers]: [&[T]; 2],
-        step_size: T,
+        step_sizes: StepSizes<'_, T>,
     ) {
         let from = [primal, multipliers];
-        dispatch!(self.arch, onto_box(self, tables, from, step_size));
+        dispatch!(self.arch, onto_box(self, tables, from, step_sizes));
         if relaxation.is_some() || !tables.penalties.is_empty() {
-            self.let_rows_give_way(tables, relaxation, step_size);
+            self.let_rows_give_way((tables, relaxation), from, step_sizes);
             self.gives_way = true;
         } else if core::mem::take(&mut self.gives_way) {
             self.compliance.fill(T::zero());
@@ -61,7 +78,7 @@ impl<'a, T: Real> Projection<'a, T> {
         if !tables.norms.is_empty() {
             for stage in 0..tables.sizes.stages {
                 for cone in tables.cones_at(stage) {
-                    self.onto_cone(cone, (tables, relaxation), step_size);
+                    self.onto_cone(cone, (tables, relaxation), step_sizes.at(cone.first));
                 }
             }
         }
@@ -69,17 +86,20 @@ impl<'a, T: Real> Projection<'a, T> {
 
     fn let_rows_give_way(
         &mut self,
-        tables: &Tables<'_, T>,
-        relaxation: Option<Relaxation<T>>,
-        step_size: T,
+        (tables, relaxation): (&Tables<'_, T>, Option<Relaxation<T>>),
+        [primal, multipliers]: [&[T]; 2],
+        step_sizes: StepSizes<'_, T>,
     ) {
         for row in 0..tables.sizes.rows() {
             let hard = self.multipliers[row];
             if hard != T::zero() {
-                let penalty = penalty(tables, relaxation, row);
+                let (penalty, step_size) = (penalty(tables, relaxation, row), step_sizes.at(row));
                 let (size, compliance) = capped(hard.abs(), penalty, step_size);
                 self.multipliers[row] = size.copysign(hard);
-                self.point[row] += (hard - self.multipliers[row]) / step_size;
+                if compliance > T::zero() {
+                    self.point[row] =
+                        primal[row] + (multipliers[row] - self.multipliers[row]) / step_size;
+                }
                 self.compliance[row] = compliance;
             }
         }
@@ -138,23 +158,45 @@ fn onto_box<T: Real, S: Simd>(
     projection: &mut Projection<'_, T>,
     tables: &Tables<'_, T>,
     [primal, multipliers]: [&[T]; 2],
-    step_size: T,
+    step_sizes: StepSizes<'_, T>,
 ) {
-    let inverse = step_size.recip();
     let from = zip(zip(primal, multipliers), zip(tables.lower, tables.upper));
-    let to = zip(&mut *projection.point, &mut *projection.multipliers);
-    for ((point, out), ((&value, &multiplier), (&lower, &upper))) in zip(to, from) {
-        let target = value + multiplier * inverse;
-        let below = if target > upper { upper } else { target };
-        *point = if below < lower { lower } else { below };
-        // Unlike `target - point`, this keeps the digits of a multiplier under a large step.
-        let (next, outwards) = (multiplier + (value - *point) * step_size, target - *point);
-        *out = if next * outwards > T::zero() {
-            next
-        } else {
-            T::zero()
-        };
+    let rows = zip(
+        zip(&mut *projection.point, &mut *projection.multipliers),
+        from,
+    );
+    match step_sizes {
+        StepSizes::Same(size) => {
+            let inverse = size.recip();
+            for (to, from) in rows {
+                clamp(to, from, [size, inverse]);
+            }
+        }
+        StepSizes::Each(sizes) => {
+            for ((to, from), &size) in zip(rows, sizes) {
+                clamp(to, from, [size, size.recip()]);
+            }
+        }
     }
+}
+
+#[inline(always)]
+fn clamp<T: Real>(
+    (point, out): (&mut T, &mut T),
+    ((&value, &multiplier), (&lower, &upper)): ((&T, &T), (&T, &T)),
+    [step_size, inverse]: [T; 2],
+) {
+    let target = value + multiplier * inverse;
+    let below = if target > upper { upper } else { target };
+    let inside = if below < lower { lower } else { below };
+    // Unlike `target - inside`, this keeps the digits of a multiplier under a large step.
+    let next = multiplier + (value - inside) * step_size;
+    *point = inside;
+    *out = if next * (target - inside) > T::zero() {
+        next
+    } else {
+        T::zero()
+    };
 }
 
 /// What it costs to go beyond the limits of `row`, or of the norm that starts there.

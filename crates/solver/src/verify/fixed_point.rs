@@ -1,7 +1,8 @@
 //! The optimality test for limits of any shape.
 //!
 //! Rows `z = c - G λ` are stationary by construction. They are optimal if `z` is the projection `w`
-//! of `z + λ` onto the limits, and in any case they are optimal for limits that are moved by `z - w`.
+//! of `z + λ / σ` onto the limits. In any case they are optimal for limits that are moved by `z - w`,
+//! with multipliers that are off by `σ` times as much.
 //! What remains is to bound how far that can move the inputs. Every comparison fails on NaN.
 
 use core::iter::zip;
@@ -12,9 +13,8 @@ use crate::ocp::Projection;
 /// How far a point is from being its own projection, and the scales against which that counts.
 #[derive(Clone, Copy)]
 pub(crate) struct FixedPoint<T> {
-    /// The largest distance on a row that binds, and on one that does not. The second is a
-    /// multiplier that should be zero.
-    pub(crate) residuals: [T; 2],
+    /// The largest distance on a row that binds, and on one that does not.
+    residuals: [T; 2],
     /// The Euclidean length of all distances.
     pub(crate) distance: T,
     /// `|v|`: how far the point is from the unconstrained optimum, in the norm of the cost.
@@ -23,15 +23,16 @@ pub(crate) struct FixedPoint<T> {
     terms: T,
     /// The rounding of `v`.
     noise: T,
+    step_size: T,
 }
 
 impl<T: Real> FixedPoint<T> {
-    /// `at` is the projection of `primal + multipliers`.
+    /// `at` is the projection of `primal + multipliers / step_size`.
     pub(crate) fn measure(
         unconstrained: &[T],
         [primal, multipliers]: [&[T]; 2],
         at: &Projection<'_, T>,
-        noise: T,
+        [noise, step_size]: [T; 2],
     ) -> Self {
         let [mut squares, mut energy, mut terms] = [T::zero(); 3];
         let mut residuals = [T::zero(); 2];
@@ -53,7 +54,13 @@ impl<T: Real> FixedPoint<T> {
             perturbation,
             terms: terms + perturbation,
             noise,
+            step_size,
         }
+    }
+
+    /// The primal residual, and the dual one: the largest multiplier that should be zero.
+    pub(crate) fn residuals(&self) -> [T; 2] {
+        [self.residuals[0], self.step_size * self.residuals[1]]
     }
 
     /// Whether the inputs are within `allowed` of the optimum, if the binding limits magnify an
@@ -61,7 +68,7 @@ impl<T: Real> FixedPoint<T> {
     pub(crate) fn is_within(&self, allowed: T, gain: T, rounding: T) -> bool {
         let largest = self.residuals[0].max(self.residuals[1]);
         // The sum keeps the NaN that a maximum drops.
-        gain * (largest + rounding) + self.distance + self.noise <= allowed
+        gain * (largest + rounding) + self.step_size * self.distance + self.noise <= allowed
     }
 
     /// Whether no more is left than rounding, or than a limit on the edge of feasibility is waived

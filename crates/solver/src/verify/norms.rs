@@ -24,7 +24,7 @@ pub(super) fn support<T: Real>(tables: &Tables<'_, T>, weights: &mut [T]) {
     }
 }
 
-/// Where an input has no limit of its own to cancel its `gradient`, a norm that it is in does.
+/// Where an input has no tighter limit of its own to cancel its `gradient`, a norm that it is in does.
 /// Sloped ones come first, since what they take raises the gradient of their `along`.
 #[inline(never)]
 pub(super) fn cancel_inputs<T: Real>(
@@ -42,13 +42,22 @@ pub(super) fn cancel_inputs<T: Real>(
     for has_slope in [true, false] {
         let norms = tables.norms.iter();
         for norm in norms.filter(|it| it.is_of_inputs && it.has_slope == has_slope) {
-            for place in norm.first..norm.first + norm.count {
-                if let Some((input, entry)) = input_of(place)
-                    && tables
-                        .bound(first_row + input, -gradient[input])
-                        .is_infinite()
+            for (place, weight) in weights
+                .iter_mut()
+                .enumerate()
+                .skip(norm.first)
+                .take(norm.count)
+            {
+                let Some((input, entry)) = input_of(place) else {
+                    continue;
+                };
+                let row = first_row + input;
+                let own = tables.bound(row, -gradient[input]) / tables.scale[row];
+                if own.is_infinite()
+                    || !has_slope
+                        && -gradient[input].signum() * own >= norm.max * (T::one() - T::ROUNDING)
                 {
-                    weights[place] -= gradient[input] / entry;
+                    *weight -= gradient[input] / entry;
                     gradient[input] = T::zero();
                 }
             }

@@ -10,7 +10,7 @@ use std::iter::zip;
 
 use recede_solver::Source::{LeastViolation, PreviousPlan, SafeInput, Solver};
 use recede_solver::Status::{Infeasible, Invalid, Optimal};
-use recede_solver::{Measurement, Source, internal::Method};
+use recede_solver::{Measurement, Source, internal::format::v1::Method};
 
 /// What other modules of format 1 name.
 const _: (Method, Source) = (Method::AdmmAlone, Source::Hold);

@@ -7,7 +7,7 @@ use core::iter::zip;
 use core::ops::Range;
 
 use crate::linalg::{Arena, Real};
-use crate::ocp::{Cone, Projection, Tables, length};
+use crate::ocp::{Cone, Projection, StepSizes, Tables, length};
 
 /// The columns of a sparse matrix `E`, by stage, and a diagonal `Δ`.
 pub(super) struct Binding<'a, T> {
@@ -70,13 +70,13 @@ impl<'a, T: Real> Binding<'a, T> {
         zip(entries, &vector[rows]).fold(T::zero(), |sum, (&entry, &value)| sum + entry * value)
     }
 
-    /// Finds the directions, each with a step size of at most `1 / least`. `fixed` gets the
+    /// Finds the directions, each with at most the step size of its rows. `fixed` gets the
     /// multipliers that have no direction.
     pub(super) fn find(
         &mut self,
         tables: &Tables<'_, T>,
         projection: &Projection<'_, T>,
-        least: T,
+        step_sizes: StepSizes<'_, T>,
         fixed: &mut [T],
     ) {
         (self.len, self.has_fixed) = (0, false);
@@ -86,11 +86,12 @@ impl<'a, T: Real> Binding<'a, T> {
             let first = stage * per_stage;
             for (row, &multiplier) in zip(first.., &projection.multipliers[first..][..box_rows]) {
                 if multiplier != T::zero() {
+                    let least = step_sizes.at(row).recip();
                     self.add_row(row, [multiplier, projection.compliance[row], least], fixed);
                 }
             }
             for cone in tables.cones_at(stage) {
-                self.add_cone(cone, projection, least, fixed);
+                self.add_cone(cone, projection, step_sizes.at(cone.first).recip(), fixed);
             }
         }
     }

@@ -12,7 +12,7 @@ use super::dense::Dense;
 use super::staged::Staged;
 use crate::linalg::{Arch, Arena, Real, Simd, dispatch, magnitude};
 use crate::method::budget::Meter;
-use crate::ocp::{Projection, Qp, Tables};
+use crate::ocp::{Projection, Qp, StepSizes, Tables};
 use crate::verify::Step;
 
 /// Up to this sum of multipliers per unit of the inputs' range, their rounding is far below any
@@ -71,8 +71,6 @@ pub(super) struct Newton<'a, T> {
     dense: Dense<'a, T>,
     staged: Staged<'a, T>,
     is_dense: bool,
-    /// The least entry that `Δ` may have.
-    pub(super) least: T,
     /// One per direction, and then one per row that has a multiplier.
     values: &'a mut [T],
     rows: &'a mut [u32],
@@ -89,7 +87,6 @@ impl<'a, T: Real> Newton<'a, T> {
             dense: Dense::new(tables, arena),
             staged: Staged::new(tables.sizes, arena),
             is_dense: false,
-            least: T::one(),
             values: arena.reals(rows),
             rows: arena.integers(rows),
             spare: arena.reals(rows),
@@ -102,12 +99,11 @@ impl<'a, T: Real> Newton<'a, T> {
         &mut self,
         tables: &Tables<'_, T>,
         at: &Projection<'_, T>,
-        least: T,
+        step_sizes: StepSizes<'_, T>,
         fresh: Option<&mut Iterate<'_, T>>,
     ) {
         let fixed = fresh.map_or(&mut *self.spare, |it| it.multipliers);
-        self.binding.find(tables, at, least, fixed);
-        self.least = least;
+        self.binding.find(tables, at, step_sizes, fixed);
         self.is_dense = self.dense.suits(tables, &self.binding)
             && dispatch!(self.arch, factor_dense(self, tables));
         if !self.is_dense {
@@ -147,7 +143,7 @@ impl<'a, T: Real> Newton<'a, T> {
     pub(super) fn take(
         &mut self,
         (tables, qp): (&Tables<'_, T>, &mut Qp<'_, T>),
-        (at, centre): (&Projection<'_, T>, Option<&[T]>),
+        (at, centre, step_sizes): (&Projection<'_, T>, Option<&[T]>, StepSizes<'_, T>),
         iterate: &mut Iterate<'_, T>,
         is_fresh: bool,
     ) {
@@ -164,9 +160,10 @@ impl<'a, T: Real> Newton<'a, T> {
         let len = self.binding.len();
         for index in 0..len {
             let (rows, entries) = self.binding.direction(index);
+            let least = step_sizes.at(rows.start).recip();
             let (mut distance, mut present, mut squares) = (T::zero(), T::zero(), T::zero());
             for (row, &entry) in zip(rows, entries) {
-                distance += entry * (base[row] - at.point[row] + self.least * centre[row]);
+                distance += entry * (base[row] - at.point[row] + least * centre[row]);
                 present += entry * iterate.multipliers[row];
                 squares += entry * entry;
             }

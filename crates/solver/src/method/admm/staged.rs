@@ -9,7 +9,7 @@ use core::iter::zip;
 use core::mem;
 
 use super::binding::Binding;
-use crate::linalg::{Arena, Real, Simd, add_scaled, dot, products, sparse_products};
+use crate::linalg::{Arena, Real, Simd, add_scaled, dot, sparse_products};
 use crate::method::budget::Meter;
 use crate::ocp::{Sizes, Tables};
 use crate::verify::Step;
@@ -207,9 +207,9 @@ impl<'a, T: Real> Staged<'a, T> {
         for stage in 0..stages {
             let (state, input) = (&current[..states], &current[tall..][..inputs]);
             let (next, next_input) = other.split_at_mut(tall);
-            products(simd, next, [(a, state), (b, input)]);
+            sparse_products(simd, next, tall, [(a, state), (b, input)]);
             let feedback = &tables.gains.law[stage * (states + inputs) * short..];
-            products(simd, next_input, [(feedback, &next[..states])]);
+            product(simd, next_input, (feedback, &next[..states]));
             mem::swap(&mut current, &mut other);
             while index < values.len() && is_before(binding, index, stage + 1, sizes) {
                 signal_of(simd, tables, binding, (stage, index), signal);
@@ -229,21 +229,27 @@ impl<'a, T: Real> Staged<'a, T> {
             }
             let feedback = &tables.gains.feedback_adjoint[stage * inputs * tall..];
             let costate = &mut other[..tall];
-            products(simd, costate, [(feedback, &current[tall..][..inputs])]);
+            product(simd, costate, (feedback, &current[tall..][..inputs]));
             add_scaled(simd, costate, T::one(), &current[..tall]);
             let (by_state, by_input) = current.split_at_mut(tall);
-            products(
+            product(
                 simd,
                 by_state,
-                [(tables.dynamics.state_adjoint, &costate[..states])],
+                (tables.dynamics.state_adjoint, &costate[..states]),
             );
-            products(
+            product(
                 simd,
                 by_input,
-                [(tables.dynamics.input_adjoint, &costate[..states])],
+                (tables.dynamics.input_adjoint, &costate[..states]),
             );
         }
     }
+}
+
+/// `out = matrix vector`
+#[inline(always)]
+fn product<T: Real, S: Simd>(simd: S, out: &mut [T], part: (&[T], &[T])) {
+    sparse_products(simd, out, out.len(), [part, (&[], &[])]);
 }
 
 #[inline(always)]
@@ -263,15 +269,15 @@ fn signal_of<T: Real, S: Simd>(
     let ((rows, entries), (tall, short)) = (binding.direction(index), heights::<T>(tables.sizes));
     let column = tables.sizes.states + rows.start - stage * tables.sizes.rows_per_stage;
     let (by_state, by_input) = signal.split_at_mut(tall);
-    products(
+    product(
         simd,
         by_state,
-        [(&tables.dynamics.state_adjoint[column * tall..], entries)],
+        (&tables.dynamics.state_adjoint[column * tall..], entries),
     );
-    products(
+    product(
         simd,
         by_input,
-        [(&tables.dynamics.input_adjoint[column * short..], entries)],
+        (&tables.dynamics.input_adjoint[column * short..], entries),
     );
     // The rows of a direction share their scale.
     let scale = T::splat(simd, tables.scale[rows.start]);

@@ -1,41 +1,27 @@
-//! Puts the method's points and rays to the tests, and removes the rounding that keeps one from
+//! Puts the method's points to the optimality test, and removes the rounding that keeps one from
 //! passing.
 
-use super::{Adaptive, Next, Phase, Run, least_regularization};
+use super::{Adaptive, MOST_SETBACKS, Next, Phase, Run, jump_step_size, stiffness};
 use crate::linalg::Real;
-use crate::verify::{FixedPoint, Step, Term, Verdict, allowed_error};
+use crate::ocp::StepSizes;
+use crate::verify::{FixedPoint, Step, Verdict, allowed_error};
 
 const REFINEMENTS: u8 = 8;
-/// What a point that cannot be refined enough adds to the setbacks, of which a solve bears 40.
+/// What a point that cannot be refined enough adds to the setbacks.
 const SETBACK: u8 = 10;
 
 impl<T: Real> Run<'_, '_, T> {
-    /// Ends the solve if the weights in the spare vector prove the hard limits infeasible.
-    pub(super) fn test_ray(&mut self) -> Step {
-        let (tables, weights) = (self.tables, &*self.method.newton.spare);
-        let rows = (0..tables.sizes.rows())
-            .filter(|&row| weights[row] != T::zero() && !tables.is_soft(row));
-        let ray = rows.map(|row| Term {
-            row,
-            weight: weights[row],
-            bound: tables.bound(row, weights[row]),
-        });
-        // Under a relaxation only the inputs' own limits can conflict.
-        let is_hard = |term: &Term<T>| {
-            self.relaxation.is_none() || tables.regularization[term.row] == T::zero()
-        };
-        match (self.verifier.farkas).holds(tables, self.given, ray.filter(is_hard)) {
-            true => Err(Verdict::Infeasible),
-            false => Ok(()),
-        }
-    }
-
     /// Projects `trial`, and ends the iteration with its residuals.
-    pub(super) fn measure_trial(&mut self) -> FixedPoint<T> {
+    pub(super) fn measure_trial(&mut self, step_size: T) -> FixedPoint<T> {
         let Adaptive { at, trial, .. } = self.method;
-        at.project((self.tables, self.relaxation), trial.parts(), T::one());
-        let point = FixedPoint::measure(self.qp.unconstrained, trial.parts(), at, trial.noise);
-        self.start.course.push(point.residuals);
+        at.project(
+            (self.tables, self.relaxation),
+            trial.parts(),
+            StepSizes::Same(step_size),
+        );
+        let scales = [trial.noise, step_size];
+        let point = FixedPoint::measure(self.qp.unconstrained, trial.parts(), at, scales);
+        self.start.course.push(point.residuals());
         point
     }
 
@@ -57,8 +43,8 @@ impl<T: Real> Run<'_, '_, T> {
 
     /// A jump that corrects `trial`. It goes on while it halves the distance.
     pub(super) fn refine(&mut self, distance: T, left: u8) -> Step<Next<T>> {
-        self.step(least_regularization(), false, false)?;
-        let point = self.measure_trial();
+        self.step(false, false)?;
+        let point = self.measure_trial(stiffness(self.tables, self.method.trial.parts()));
         let is_last = left <= 1 || point.is_rounding() || point.distance > T::of(0.5) * distance;
         if self.is_plainly_optimal(&point)
             || is_last && point.is_near() && self.is_optimal(&point)?
@@ -70,7 +56,7 @@ impl<T: Real> Run<'_, '_, T> {
             return Ok(Next::Phase(Phase::Refine { distance, left }));
         }
         self.method.setbacks += SETBACK;
-        if self.method.setbacks > 4 * SETBACK {
+        if self.method.setbacks > MOST_SETBACKS {
             return Err(Verdict::Inaccurate);
         }
         Ok(Next::Phase(self.fall_back()))
@@ -87,13 +73,13 @@ impl<T: Real> Run<'_, '_, T> {
     /// largest step size can resolve. In the least-violation problem they give way instead.
     fn is_plainly_optimal(&self, point: &FixedPoint<T>) -> bool {
         let gain = match self.relaxation {
-            Some(_) => T::of(T::REGULARIZATION),
-            None => least_regularization(),
+            Some(_) => T::of(T::REGULARIZATION.recip()),
+            None => jump_step_size(),
         };
         let unit = self.tables.input_range.min(point.perturbation);
         point.is_within(
             self.tolerance() * unit,
-            gain.sqrt().recip(),
+            gain.sqrt(),
             self.verifier.rounding.noise,
         )
     }

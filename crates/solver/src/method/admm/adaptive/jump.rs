@@ -2,9 +2,10 @@
 
 use core::iter::zip;
 
-use super::{Adaptive, Next, Phase, Run, least_regularization};
+use super::{Adaptive, Next, Phase, Run};
 use crate::linalg::{Real, magnitude};
 use crate::method::admm::RELAXATION;
+use crate::ocp::StepSizes;
 use crate::verify::Step;
 
 /// Jumps mostly end within four. The rest is for Newton's method on norms.
@@ -26,18 +27,20 @@ impl<T: Real> Phase<T> {
 impl<T: Real> Run<'_, '_, T> {
     /// Jumps can cycle, so two in a row that come no nearer end them.
     pub(super) fn jump(&mut self, best: T, misses: u8, left: u8) -> Step<Next<T>> {
-        self.step(least_regularization(), false, true)?;
+        self.step(false, true)?;
         let Adaptive {
             at, trial, newton, ..
         } = self.method;
         let (before, after) = (magnitude(at.multipliers), trial.noise / T::epsilon());
-        if after > T::of(GROWTH[0]) * before {
+        let may_be_ray = after > T::of(GROWTH[0]) * before;
+        if may_be_ray {
             let changes = zip(&*trial.multipliers, &*at.multipliers);
             zip(&mut *newton.spare, changes).for_each(|(ray, (&new, &old))| *ray = new - old);
-            self.test_ray()
-                .inspect_err(|_| self.start.course.push([T::nan(); 2]))?;
         }
-        let point = self.measure_trial();
+        let point = self.measure_trial(self.method.sorting);
+        if may_be_ray {
+            self.test_ray()?;
+        }
         let has_blown_up = after > T::of(GROWTH[1]) * (before + T::one());
         if let Some(next) = self.judge(&point, !has_blown_up)? {
             return Ok(next);
@@ -85,7 +88,11 @@ impl<T: Real> Run<'_, '_, T> {
             relaxed[row] = at.point[row] + T::of(RELAXATION) * apart;
         }
         centre.copy_from_slice(at.multipliers);
-        at.project((tables, self.relaxation), [relaxed, centre], step_size);
+        at.project(
+            (tables, self.relaxation),
+            [relaxed, centre],
+            StepSizes::Same(step_size),
+        );
         self.start.course.push(trial.residuals(at));
         Ok(Next::Phase(match left {
             0 | 1 => {

@@ -6,17 +6,24 @@
 mod descent;
 mod judge;
 mod jump;
+mod line_search;
+mod ray;
 mod start;
 
 use super::iteration::Admm;
 use super::newton::{Iterate, Newton};
 use crate::linalg::{Arch, Arena, Real};
 use crate::method::budget::Meter;
-use crate::ocp::{Projection, Qp, Relaxation, Tables};
+use crate::ocp::{Projection, Qp, Relaxation, StepSizes, Tables};
 use crate::verify::{Step, Verdict, Verifier};
 
 /// Each phase ends by itself, so only rounding can make a solve go on for so many iterations.
 const MOST_ITERATIONS: u32 = 2000;
+
+/// An update at the largest step size is one setback, and a point that cannot be refined is several.
+const MOST_SETBACKS: u8 = 40;
+/// The stiffness up to which multipliers are of the size that the scaling of the rows expects.
+const MODERATE: f64 = 1e2;
 
 /// What the next iteration does.
 #[derive(Clone, Copy, PartialEq)]
@@ -28,6 +35,8 @@ enum Phase<T> {
     Uniform { left: u8 },
     /// A step size per row, and a line search. `steps` were taken since the multipliers' update.
     Descent { steps: u8 },
+    /// Turns multipliers that seem to grow without end into an exact ray.
+    Ray { left: u8 },
     /// Removes rounding from a point that is all but optimal, and was `distance` off.
     Refine { distance: T, left: u8 },
 }
@@ -48,8 +57,14 @@ pub(crate) struct Adaptive<'a, T> {
     /// The descent's iterate, and the multipliers of its augmented Lagrangian.
     current: Iterate<'a, T>,
     centre: &'a mut [T],
-    /// The step size of the rows that bind, once the descent has begun.
+    /// The step size of each row while it binds, and once the descent has begun the largest of them.
+    step_sizes: &'a mut [T],
     step_size: Option<T>,
+    /// The primal residual at the last update of `centre`, and whether jumps are due after it.
+    last_residual: T,
+    jumps_are_due: bool,
+    /// The step size that sorts the binding limits in the present run of jumps.
+    sorting: T,
     /// Where the latest step leads.
     trial: Iterate<'a, T>,
     phase: Phase<T>,
@@ -94,7 +109,11 @@ impl<'a, T: Real> Adaptive<'a, T> {
             at: Projection::new(arch, rows, arena),
             current: Iterate::new(rows, arena),
             centre: arena.reals(rows),
+            step_sizes: arena.reals(rows),
             step_size: None,
+            last_residual: T::infinity(),
+            jumps_are_due: false,
+            sorting: T::one(),
             trial: Iterate::new(rows, arena),
             phase: Phase::Uniform { left: 0 },
             is_factoring: false,
@@ -140,6 +159,7 @@ impl<T: Real> Run<'_, '_, T> {
                 Phase::Jump { best, misses, left } => self.jump(best, misses, left),
                 Phase::Uniform { left } => self.uniform(left),
                 Phase::Descent { steps } => self.descend(steps),
+                Phase::Ray { left } => self.sharpen_ray(left),
                 Phase::Refine { distance, left } => self.refine(distance, left),
             };
             match next? {
@@ -150,24 +170,74 @@ impl<T: Real> Run<'_, '_, T> {
         Err(Verdict::Inaccurate)
     }
 
-    /// A Newton step from the latest projection, into `trial`. Each direction's step size is at
-    /// most `1 / least`, and the descent's multipliers are its centre if it `is_centred`.
-    fn step(&mut self, least: T, is_centred: bool, is_fresh: bool) -> Step {
+    /// A Newton step from the latest projection, into `trial`: the descent's, or else a jump.
+    fn step(&mut self, is_descent: bool, is_fresh: bool) -> Step {
         let Adaptive {
-            newton, at, trial, ..
+            newton,
+            at,
+            trial,
+            step_sizes,
+            centre,
+            ..
         } = self.method;
+        // The least-violation problem has huge multipliers by design, and no limits that conflict.
+        let (centre, step_sizes) = match (is_descent, self.relaxation) {
+            (true, _) => (Some(&**centre), StepSizes::Each(step_sizes)),
+            (_, Some(_)) => (
+                None,
+                StepSizes::Same(jump_step_size::<T>() * self.method.sorting),
+            ),
+            (_, None) => (None, StepSizes::Same(jump_step_size())),
+        };
         if !core::mem::replace(&mut self.method.is_factoring, true) {
-            newton.begin(self.tables, at, least, is_fresh.then_some(&mut *trial));
+            newton.begin(self.tables, at, step_sizes, is_fresh.then_some(&mut *trial));
         }
         newton.factor(self.tables, &mut self.meter)?;
         self.method.is_factoring = false;
-        let centre = is_centred.then_some(&*self.method.centre);
-        newton.take((self.tables, self.qp), (at, centre), trial, is_fresh);
+        newton.take(
+            (self.tables, self.qp),
+            (at, centre, step_sizes),
+            trial,
+            is_fresh,
+        );
         Ok(())
+    }
+
+    /// Projects a point and its multipliers in `centre`, for a run of jumps. Their step size is 1
+    /// unless the multipliers dwarf the rows.
+    fn sort_limits(&mut self, is_current: bool) {
+        let Adaptive {
+            at,
+            current,
+            centre,
+            sorting,
+            ..
+        } = self.method;
+        let parts: [&[T]; 2] = [
+            if is_current {
+                current.primal
+            } else {
+                self.start.projection
+            },
+            centre,
+        ];
+        *sorting = (stiffness(self.tables, parts) / T::of(MODERATE)).max(T::one());
+        at.project(
+            (self.tables, self.relaxation),
+            parts,
+            StepSizes::Same(*sorting),
+        );
     }
 }
 
-/// One over the largest step size. Less would let rounding decide the multipliers of dependent rows.
-fn least_regularization<T: Real>() -> T {
-    T::of(if T::COUNTS_DIGITS { 1e-6 } else { 1e-12 })
+/// The largest multiplier per unit of the largest row, but at least 1.
+fn stiffness<T: Real>(tables: &Tables<'_, T>, parts: [&[T]; 2]) -> T {
+    let larger = |most: T, it: &T| if it.abs() > most { it.abs() } else { most };
+    let [rows, multipliers] = parts.map(|values| values.iter().fold(T::zero(), larger));
+    (multipliers / rows.max(tables.input_range.min(T::one()))).max(T::one())
+}
+
+/// More would let rounding decide the multipliers of dependent rows.
+fn jump_step_size<T: Real>() -> T {
+    T::of(if T::COUNTS_DIGITS { 1e6 } else { 1e12 })
 }

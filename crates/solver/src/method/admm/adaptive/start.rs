@@ -2,14 +2,15 @@
 
 use core::iter::zip;
 
-use super::{Adaptive, Phase, Run};
+use super::{Adaptive, MODERATE, Phase, Run};
 use crate::linalg::Real;
+use crate::ocp::StepSizes;
 
 impl<T: Real> Run<'_, '_, T> {
     pub(super) fn begin(&mut self) {
         let method = &mut *self.method;
         (method.step_size, method.setbacks, method.is_factoring) = (None, 0, false);
-        method.is_relaxed = self.relaxation.is_some();
+        (method.is_relaxed, method.last_residual) = (self.relaxation.is_some(), T::infinity());
         self.method.phase = if self.start.is_warm {
             self.project_start();
             Phase::jump()
@@ -35,6 +36,10 @@ impl<T: Real> Run<'_, '_, T> {
         let largest = (method.centre.iter()).fold(T::zero(), |most, it| most.max(it.abs()));
         let useful = (T::of(1e1) * largest / moved).max(T::of(super::descent::FIRST_STEP_SIZE));
         if useful < step_size {
+            method
+                .step_sizes
+                .iter_mut()
+                .for_each(|it| *it = it.min(useful));
             (method.step_size, method.is_factoring) = (Some(useful), false);
         }
         if matches!(method.phase, Phase::Descent { .. }) && !method.is_factoring {
@@ -42,16 +47,24 @@ impl<T: Real> Run<'_, '_, T> {
         }
     }
 
-    /// The first of the iterations with one step size. The multipliers of the least violation are
-    /// far too large a start for them.
+    /// The first of the iterations with one step size. Huge multipliers go straight to the descent,
+    /// unless they are the least violation's, which say nothing of the optimum.
     pub(super) fn start_uniform(&mut self) -> Phase<T> {
         if self.start.is_warm && (self.method.is_relaxed || !self.method.start_is_relaxed) {
             self.project_start();
+            if self.method.sorting > T::of(MODERATE) {
+                return Phase::Descent { steps: 0 };
+            }
         } else {
+            self.method.sorting = T::one();
             let Adaptive { at, centre, .. } = self.method;
             centre.fill(T::zero());
             let limits = (self.tables, self.relaxation);
-            at.project(limits, [self.qp.unconstrained, centre], T::one());
+            at.project(
+                limits,
+                [self.qp.unconstrained, centre],
+                StepSizes::Same(T::one()),
+            );
             at.multipliers.fill(T::zero());
         }
         // A factor takes as long as about one of these per state.
@@ -63,8 +76,7 @@ impl<T: Real> Run<'_, '_, T> {
     fn project_start(&mut self) {
         let (multipliers, step_size) = (&mut *self.method.centre, self.tables.admm.step_size);
         zip(&mut *multipliers, &*self.start.duals).for_each(|(to, &dual)| *to = dual * step_size);
-        let limits = (self.tables, self.relaxation);
-        (self.method.at).project(limits, [self.start.projection, multipliers], T::one());
+        self.sort_limits(false);
     }
 
     /// Keeps the latest projection, with its own multipliers or with the descent's `centre`.
@@ -81,7 +93,7 @@ impl<T: Real> Run<'_, '_, T> {
     /// Leaves the best iterate for the fallbacks. After a jump that missed, that is an earlier one.
     pub(super) fn offer_iterate(&mut self) {
         match self.method.phase {
-            Phase::Jump { misses: 1.., .. } => {}
+            Phase::Jump { misses: 1.., .. } | Phase::Ray { .. } => {}
             Phase::Descent { .. } => self.keep_as_start(true),
             _ => self.keep_as_start(false),
         }
