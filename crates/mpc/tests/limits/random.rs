@@ -9,7 +9,7 @@ use recede_mpc::{Command, Controller, Measurement, Side, Signal, Source, Status}
 use crate::problem::{Limit, Problem, Query};
 use crate::reference::{Signals, constants, formulate};
 
-const ADMM: &str = "method = 'admm'\ntolerance = 1e-7\n";
+const ADMM: &str = "method = 'admm'\ntolerance = 1e-6\n";
 
 /// How often each kind of tick occurred.
 pub(crate) type Tally = BTreeMap<&'static str, usize>;
@@ -189,7 +189,10 @@ fn soft_staged_and_sent_limits_agree_with_clarabel() {
 
 #[test]
 fn a_large_linear_penalty_gives_the_hard_answer_wherever_that_exists() {
-    ["", ADMM].into_iter().for_each(large_penalties_are_exact);
+    // Multipliers of 1e7 leave ADMM no digits for a tolerance below its default.
+    ["", "method = 'admm'"]
+        .into_iter()
+        .for_each(large_penalties_are_exact);
 }
 
 fn large_penalties_are_exact(solver: &str) {

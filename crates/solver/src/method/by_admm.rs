@@ -11,7 +11,7 @@ use crate::linalg::Real;
 use crate::ocp::{Projection, Relaxation, Tables};
 use crate::verify::{Step, Verdict, waivable_violation};
 
-/// The least regularization of a row that gives way in the least-violation problem.
+/// The least regularization of a row that gives way in a least-violation problem with norms.
 const STIFFEST: f64 = 1e-5;
 
 /// ADMM as a tick's method. Only this refers to its code, so a chip that has another goes without.
@@ -91,7 +91,10 @@ fn run<T: Real>(
         ..
     } = solver;
     let method = solver.adaptive.as_mut().ok_or(Verdict::Inaccurate)?;
-    let relaxation = is_relaxed.then(|| milder(tables, active_set.relaxation));
+    let relaxation = is_relaxed.then(|| match tables.norms {
+        [] => active_set.relaxation,
+        _ => milder(tables, active_set.relaxation),
+    });
     let lists_excess = !tables.penalties.is_empty() && !relaxation.is_some_and(|it| it.is_trial);
     // The limits leave the QP while it lends its other parts.
     let limits = qp.bounds.take_stated();

@@ -50,6 +50,14 @@ impl<'a, T: Real> Course<'a, T> {
         self.set(Algorithm::Admm, residuals);
     }
 
+    /// Replaces those of the last iteration.
+    pub(crate) fn amend(&mut self, residuals: [T; 2]) {
+        if !self.is_closed && self.iterations > 0 {
+            self.iterations -= 1;
+            self.push(residuals);
+        }
+    }
+
     /// Notes an iteration that left the iterate as it was.
     pub(crate) fn repeat(&mut self) {
         self.push(self.latest);

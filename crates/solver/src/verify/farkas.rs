@@ -20,6 +20,9 @@ pub(crate) struct Farkas<'a, T> {
     costate: &'a mut [T],
     earlier: &'a mut [T],
     gradient: &'a mut [T],
+    /// How large the last ray's unlimited inputs, per unit of its rows' usual size, would have to be
+    /// for what it neglected of them to undo it.
+    pub(crate) reach: T,
 }
 
 /// One limit of a ray, in scaled units.
@@ -34,6 +37,8 @@ pub(crate) struct Term<T> {
 struct Balance<T> {
     excess: T,
     terms: T,
+    /// The weights of unlimited inputs that were taken for rounding.
+    neglected: T,
 }
 
 impl<T: Real> Balance<T> {
@@ -52,6 +57,7 @@ impl<'a, T: Real> Farkas<'a, T> {
             costate: arena.reals(sizes.states),
             earlier: arena.reals(sizes.states),
             gradient: arena.reals(sizes.inputs),
+            reach: T::zero(),
         }
     }
 
@@ -75,6 +81,7 @@ impl<'a, T: Real> Farkas<'a, T> {
         let mut balance = Balance {
             excess: T::zero(),
             terms: T::zero(),
+            neglected: T::zero(),
         };
         let mut stages = 0;
         self.weights.fill(T::zero());
@@ -96,6 +103,8 @@ impl<'a, T: Real> Farkas<'a, T> {
             self.arch,
             cancel_inputs(self, tables, (stages, negligible), state, &mut balance)
         );
+        let usual = (balance.terms / size).max(tables.input_range.min(T::one()));
+        self.reach = balance.excess / (balance.neglected * usual);
         balance.excess > T::CERTIFICATE_MARGIN * balance.terms
             && magnitude(self.weights).is_finite()
     }
@@ -178,6 +187,8 @@ fn cancel_inputs<T: Real, S: Simd>(
             if weight.abs() > negligible || weight.is_nan() {
                 certificate.weights[row] = -gradient;
                 balance.add(-weight * tables.bound(row, weight));
+            } else if tables.bound(row, weight).is_infinite() {
+                balance.neglected += weight.abs();
             }
         }
     }

@@ -15,6 +15,8 @@ use crate::ocp::Projection;
 pub(crate) struct FixedPoint<T> {
     /// The largest distance on a row that binds, and on one that does not.
     residuals: [T; 2],
+    /// The largest on a row that binds and has no multiplier yet.
+    pub(crate) entering: T,
     /// The Euclidean length of all distances.
     pub(crate) distance: T,
     /// `|v|`: how far the point is from the unconstrained optimum, in the norm of the cost.
@@ -34,7 +36,7 @@ impl<T: Real> FixedPoint<T> {
         at: &Projection<'_, T>,
         [noise, step_size]: [T; 2],
     ) -> Self {
-        let [mut squares, mut energy, mut terms] = [T::zero(); 3];
+        let [mut squares, mut energy, mut terms, mut entering] = [T::zero(); 4];
         let mut residuals = [T::zero(); 2];
         let larger = |one: T, other: T| if other > one { other } else { one };
         let rows = zip(zip(primal, multipliers), zip(&*at.point, &*at.multipliers));
@@ -42,6 +44,9 @@ impl<T: Real> FixedPoint<T> {
             if multiplier != T::zero() || value != point {
                 let (distance, kind) = ((value - point).abs(), usize::from(binding == T::zero()));
                 residuals[kind] = larger(residuals[kind], distance);
+                if multiplier == T::zero() {
+                    entering = larger(entering, distance);
+                }
                 squares += distance * distance;
                 energy += multiplier * (free - value);
                 terms = larger(terms, free.abs());
@@ -50,6 +55,7 @@ impl<T: Real> FixedPoint<T> {
         let perturbation = energy.abs().sqrt();
         Self {
             residuals,
+            entering,
             distance: squares.sqrt(),
             perturbation,
             terms: terms + perturbation,
@@ -63,12 +69,10 @@ impl<T: Real> FixedPoint<T> {
         [self.residuals[0], self.step_size * self.residuals[1]]
     }
 
-    /// Whether the inputs are within `allowed` of the optimum, if the binding limits magnify an
-    /// error by at most `gain`, and `c` is off by at most `rounding` in a row.
-    pub(crate) fn is_within(&self, allowed: T, gain: T, rounding: T) -> bool {
-        let largest = self.residuals[0].max(self.residuals[1]);
-        // The sum keeps the NaN that a maximum drops.
-        gain * (largest + rounding) + self.step_size * self.distance + self.noise <= allowed
+    /// Whether an input is within `allowed` of the optimum, if the distances of the binding rows can
+    /// move it by `magnified`.
+    pub(crate) fn is_within(&self, allowed: T, magnified: T) -> bool {
+        magnified + (T::one() + self.step_size) * self.distance + self.noise <= allowed
     }
 
     /// Whether no more is left than rounding, or than a limit on the edge of feasibility is waived

@@ -201,8 +201,15 @@ impl<'a, T: Real> Newton<'a, T> {
         }
     }
 
-    /// By how much an error of 1 in each binding direction can move `row`, to first order.
-    pub(super) fn gain(&mut self, tables: &Tables<'_, T>, qp: &mut Qp<'_, T>, row: usize) -> T {
+    /// By how much an error of 1 in each binding direction can move `row`, to first order, and by
+    /// how much the `errors` of their rows can.
+    pub(super) fn gain(
+        &mut self,
+        tables: &Tables<'_, T>,
+        qp: &mut Qp<'_, T>,
+        row: usize,
+        errors: impl Fn(usize) -> T,
+    ) -> [T; 2] {
         let (len, height) = (self.binding.len(), tables.height());
         let column = match tables.columns.get(row * height..(row + 1) * height) {
             Some(column) => column,
@@ -218,7 +225,17 @@ impl<'a, T: Real> Newton<'a, T> {
             self.values[index] = self.binding.dot(index, column);
         }
         dispatch!(self.arch, solve(self, tables));
-        magnitude(&self.values[..len])
+        let effects = self.values[..len].iter().enumerate().map(|(index, value)| {
+            let (rows, entries) = self.binding.direction(index);
+            let error = zip(rows, entries).fold(T::zero(), |sum, (row, entry)| {
+                sum + entry.abs() * errors(row)
+            });
+            value.abs() * error
+        });
+        [
+            magnitude(&self.values[..len]),
+            effects.fold(T::zero(), |sum, it| sum + it),
+        ]
     }
 }
 

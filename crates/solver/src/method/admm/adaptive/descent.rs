@@ -126,7 +126,7 @@ impl<T: Real> Run<'_, '_, T> {
         method.jumps_are_due =
             step_size >= largest || residual == T::zero() || was_quick && is_large && !stands_still;
         Ok(Next::Phase(
-            match stands_still && is_large && !method.is_relaxed {
+            match stands_still && is_large && !method.is_relaxed && self.needs_exact_rays() {
                 true => self.start_ray(),
                 false => self.after_update(),
             },

@@ -4,14 +4,14 @@
 use super::{Adaptive, MOST_SETBACKS, Next, Phase, Run, jump_step_size, stiffness};
 use crate::linalg::Real;
 use crate::ocp::StepSizes;
-use crate::verify::{FixedPoint, Step, Verdict, allowed_error};
+use crate::verify::{FixedPoint, Step, Verdict, allowed_error, state_terms};
 
 const REFINEMENTS: u8 = 8;
 /// What a point that cannot be refined enough adds to the setbacks.
 const SETBACK: u8 = 10;
 
 impl<T: Real> Run<'_, '_, T> {
-    /// Projects `trial`, and ends the iteration with its residuals.
+    /// Projects `trial`, and measures how far that moves it.
     pub(super) fn measure_trial(&mut self, step_size: T) -> FixedPoint<T> {
         let Adaptive { at, trial, .. } = self.method;
         at.project(
@@ -20,9 +20,7 @@ impl<T: Real> Run<'_, '_, T> {
             StepSizes::Same(step_size),
         );
         let scales = [trial.noise, step_size];
-        let point = FixedPoint::measure(self.qp.unconstrained, trial.parts(), at, scales);
-        self.start.course.push(point.residuals());
-        point
+        FixedPoint::measure(self.qp.unconstrained, trial.parts(), at, scales)
     }
 
     /// What follows a jump's point if that is optimal, or so near that it `may_refine`.
@@ -38,13 +36,15 @@ impl<T: Real> Run<'_, '_, T> {
             distance: point.distance,
             left: REFINEMENTS,
         };
-        Ok((may_refine && point.is_near()).then_some(Next::Phase(refine)))
+        let may_pass = self.method.trial.noise <= self.tolerance() * point.perturbation;
+        Ok((may_refine && may_pass && point.is_near()).then_some(Next::Phase(refine)))
     }
 
     /// A jump that corrects `trial`. It goes on while it halves the distance.
     pub(super) fn refine(&mut self, distance: T, left: u8) -> Step<Next<T>> {
         self.step(false, false)?;
         let point = self.measure_trial(stiffness(self.tables, self.method.trial.parts()));
+        self.start.course.amend(point.residuals());
         let is_last = left <= 1 || point.is_rounding() || point.distance > T::of(0.5) * distance;
         if self.is_plainly_optimal(&point)
             || is_last && point.is_near() && self.is_optimal(&point)?
@@ -77,11 +77,8 @@ impl<T: Real> Run<'_, '_, T> {
             None => jump_step_size(),
         };
         let unit = self.tables.input_range.min(point.perturbation);
-        point.is_within(
-            self.tolerance() * unit,
-            gain.sqrt(),
-            self.verifier.rounding.noise,
-        )
+        let error = point.residuals()[0] + self.verifier.rounding.noise;
+        point.is_within(self.tolerance() * unit, gain.sqrt() * error)
     }
 
     /// The same by how much they do magnify an error, for each first input.
@@ -93,8 +90,16 @@ impl<T: Real> Run<'_, '_, T> {
             if !tables.norms.is_empty() {
                 allowed = allowed.min(tolerance * tables.input_range);
             }
-            let gain = T::one() + self.method.newton.gain(tables, self.qp, row);
-            if !point.is_within(allowed, gain, self.verifier.rounding.noise) {
+            let (
+                Adaptive {
+                    at, trial, newton, ..
+                },
+                rhs,
+            ) = (&mut *self.method, &*self.verifier.rounding.rhs);
+            let rounding = |row: usize| T::epsilon() * state_terms(tables, rhs, row);
+            let errors = |row: usize| (trial.primal[row] - at.point[row]).abs() + rounding(row);
+            let [gain, magnified] = newton.gain(tables, self.qp, row, errors);
+            if !point.is_within(allowed, rounding(row) + magnified + gain * point.entering) {
                 return Ok(false);
             }
             self.meter

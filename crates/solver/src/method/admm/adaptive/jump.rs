@@ -38,6 +38,7 @@ impl<T: Real> Run<'_, '_, T> {
             zip(&mut *newton.spare, changes).for_each(|(ray, (&new, &old))| *ray = new - old);
         }
         let point = self.measure_trial(self.method.sorting);
+        self.start.course.push(point.residuals());
         if may_be_ray {
             self.test_ray()?;
         }

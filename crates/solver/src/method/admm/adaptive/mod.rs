@@ -154,7 +154,10 @@ impl<T: Real> Run<'_, '_, T> {
 
     fn iterate(&mut self) -> Step {
         for _ in 0..MOST_ITERATIONS {
-            self.meter.spend()?;
+            // A refinement belongs to the jump before it, as its point does not outlast the tick.
+            if !matches!(self.method.phase, Phase::Refine { .. }) {
+                self.meter.spend()?;
+            }
             let next = match self.method.phase {
                 Phase::Jump { best, misses, left } => self.jump(best, misses, left),
                 Phase::Uniform { left } => self.uniform(left),

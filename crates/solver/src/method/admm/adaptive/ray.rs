@@ -30,10 +30,21 @@ impl<T: Real> Run<'_, '_, T> {
             weight: weights[row],
             bound: tables.bound(row, weights[row]),
         });
-        match self.verifier.farkas.holds(tables, self.given, ray) {
+        // What an inexact ray leaves of an unlimited input can be small without being rounding.
+        let least_reach = T::of(1e1) * (T::CERTIFICATE_MARGIN / T::epsilon()).sqrt();
+        let farkas = &mut self.verifier.farkas;
+        match farkas.holds(tables, self.given, ray) && farkas.reach >= least_reach {
             true => Err(Verdict::Infeasible),
             false => Ok(()),
         }
+    }
+
+    /// Whether some input has no limit on one side, so that only an exact ray can pass the test.
+    pub(super) fn needs_exact_rays(&self) -> bool {
+        let (tables, sizes) = (self.tables, self.tables.sizes);
+        let stages = (0..sizes.stages).filter(|&stage| !tables.is_blocked(stage));
+        let mut rows = stages.flat_map(|stage| (stage * sizes.rows_per_stage..).take(sizes.inputs));
+        rows.any(|row| (tables.upper[row] - tables.lower[row]).is_infinite())
     }
 
     /// Magnifies the multipliers of the latest projection.
@@ -60,7 +71,9 @@ impl<T: Real> Run<'_, '_, T> {
         let Adaptive {
             at, trial, newton, ..
         } = self.method;
-        let remains = magnitude(trial.multipliers) > T::of(REMAINDER) * magnitude(at.multipliers);
+        let (before, after) = (magnitude(at.multipliers), magnitude(trial.multipliers));
+        let remains = after > T::of(REMAINDER) * before;
+        let has_moved = (before - after).abs() > T::ROUNDING * before;
         if remains {
             newton.spare.copy_from_slice(trial.multipliers);
             at.project(
@@ -71,7 +84,7 @@ impl<T: Real> Run<'_, '_, T> {
             self.test_ray()?;
         }
         Ok(Next::Phase(match left {
-            2.. if remains => Phase::Ray { left: left - 1 },
+            2.. if remains && has_moved => Phase::Ray { left: left - 1 },
             _ => self.after_update(),
         }))
     }
