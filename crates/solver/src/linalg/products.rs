@@ -287,9 +287,11 @@ fn columns_there_and_back<T: Real, S: Simd, const N: usize>(
         dots[index] = T::total(simd, sums[index]);
     }
     for (row, out) in out.iter_mut().enumerate() {
+        let mut sum = *out;
         for index in 0..N {
-            *out = T::fused(simd, columns[index][row], T::splat(simd, dots[index]), *out);
+            sum = T::fused(simd, columns[index][row], T::splat(simd, dots[index]), sum);
         }
+        *out = sum;
     }
     dots
 }

@@ -20,7 +20,7 @@ use crate::verify::Step;
 const MAX_ROUNDS: usize = 40;
 /// How far past the first guess that vanishes a step goes, as a share of the whole way. With none,
 /// each step would free one row, as in Lawson and Hanson's method.
-const OVERSHOOT: f64 = 1.0 / 16.0;
+const OVERSHOOT: f64 = 0.125;
 
 impl<T: Real, S: Simd> Search<'_, '_, T, S> {
     /// Steps 2 to 4, with no penalties.
@@ -115,7 +115,7 @@ impl<T: Real, S: Simd> Search<'_, '_, T, S> {
                 return Ok(wrong == 0);
             }
             // Each release is a pass over the factor, so the later ones are bolder.
-            (may_give_up, overshoot) = (false, overshoot + overshoot);
+            (may_give_up, overshoot) = (false, overshoot * T::of(3.0));
             self.spend()?;
         }
     }
