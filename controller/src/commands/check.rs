@@ -11,7 +11,7 @@ use std::{fmt, path::PathBuf};
 
 use miette::Result;
 use recede_design::ClosedLoop;
-use recede_mpc::{Config, Controller, spec::SolverMethod};
+use recede_mpc::{Config, Controller};
 
 use crate::terminal::{self, rounded};
 

@@ -9,8 +9,9 @@ const ENTRY: usize = 20;
 /// The rest are upper bounds on a Cortex-M4F, at opt-level 3 with LTO.
 const CODE: usize = 168 << 10;
 const ESTIMATOR_CODE: usize = 32 << 10;
-const REGULATOR: usize = 1024;
-const CROSS_CHECK: usize = 640;
+const ADMM_CODE: usize = 96 << 10;
+const REGULATOR: usize = 1440;
+const CROSS_CHECK: usize = 1024;
 const ESTIMATOR: usize = 384;
 const TICK_STACK: usize = 2048;
 /// Building a controller moves it, and a move may be a copy.
@@ -37,7 +38,9 @@ impl Footprint {
         let controller = regulator + design.estimators * (ESTIMATOR + regulator);
         Self {
             tables: design.bytes,
-            code: CODE + design.estimators * ESTIMATOR_CODE,
+            code: CODE
+                + design.estimators * ESTIMATOR_CODE
+                + usize::from(design.by_admm) * ADMM_CODE,
             memory: size_of::<f32>() * needs.reals + ENTRY * (needs.conflicts + needs.violations),
             controller,
             stack: TICK_STACK + COPIES * controller,

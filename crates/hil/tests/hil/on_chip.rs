@@ -131,6 +131,17 @@ fn quadrotor_leaves_half_of_the_ram_free() {
 
 #[test]
 #[ignore = "needs QEMU"]
+fn lander_keeps_its_norms_by_admm_on_the_chip() {
+    let (folder, path) = (TempDir::new().unwrap(), in_project("configs/lander.toml"));
+    let (run, printed) = run(&folder, &path, &[]);
+    assert_footprint(&path, &printed);
+    let thrusts = run.rows.iter().map(|row| &row.values[6..9]);
+    let most = thrusts.fold(0.0_f64, |most, f| most.max(f[0].hypot(f[1]).hypot(f[2])));
+    assert!((14.999..=15.0).contains(&most), "{most}");
+}
+
+#[test]
+#[ignore = "needs QEMU"]
 fn flashed_board_runs_every_feature_over_a_bad_line() {
     let (folder, path) = (
         TempDir::new().unwrap(),

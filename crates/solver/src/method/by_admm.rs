@@ -5,9 +5,9 @@ use core::{fmt, mem};
 
 use super::Solver;
 use super::active_set::Search;
-use super::admm::Run;
+use super::admm::{Adaptive, Run};
 use super::budget::{Budget, Meter};
-use crate::linalg::Real;
+use crate::linalg::{Arch, Arena, Real};
 use crate::ocp::{Projection, Relaxation, Tables};
 use crate::verify::{Step, Verdict, waivable_violation};
 
@@ -19,13 +19,18 @@ const STIFFEST: f64 = 1e-5;
 pub struct AdmmMethod<T> {
     /// The share of its range within which an optimal first input lies.
     pub tolerance: T,
+    pub(super) lay_out: for<'a> fn(Arch, &Tables<'_, T>, T, &mut Arena<'a, T>) -> Adaptive<'a, T>,
     pub(super) solve: fn(&mut Solver<'_, T>, &[T], &mut dyn Budget, bool) -> Step,
 }
 
 impl<T: Real> AdmmMethod<T> {
     /// The method, with this tolerance.
     pub fn new(tolerance: T) -> Self {
-        Self { tolerance, solve }
+        Self {
+            tolerance,
+            lay_out: |arch, tables, tolerance, arena| Adaptive::new(arch, tables, tolerance, arena),
+            solve,
+        }
     }
 }
 

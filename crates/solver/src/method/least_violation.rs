@@ -109,12 +109,11 @@ impl<T: Real> Solver<'_, T> {
             let least = others.map_or(T::zero(), violation);
             violation(rows) > least + T::of(HARM) * (least + size.unwrap_or(self.tables.scale[row]))
         };
-        let mut cones = self.tables.cones();
         relaxed_rows(&self.tables).any(|row| {
             let (lower, upper) = (lower[row], upper[row]);
             let violation = |rows: &[T]| (rows[row] - rows[row].max(lower).min(upper)).abs();
             is_worse(row, violation_size(lower, upper), &violation)
-        }) || cones.any(|cone| {
+        }) || self.tables.any_cone(&|cone| {
             let size = violation_size(T::neg_infinity(), cone.max);
             self.tables.regularization[cone.first] > T::zero()
                 && is_worse(cone.first, size, &|rows| cone.excess(rows).max(T::zero()))

@@ -101,11 +101,11 @@ impl<'a, T: Real> Solver<'a, T> {
         method: Method<T>,
         arena: &mut Arena<'a, T>,
     ) -> Result<Self, SetupError> {
-        let tolerance = match method {
-            Method::Admm(it) => Some(it.tolerance),
+        let by_admm = match method {
+            Method::Admm(it) => Some(it),
             _ => None,
         };
-        if !tables.is_consistent() || tolerance.is_none() && !tables.norms.is_empty() {
+        if !tables.is_consistent() || by_admm.is_none() && !tables.norms.is_empty() {
             return Err(SetupError::Tables);
         }
         let arch = Arch::new();
@@ -114,8 +114,8 @@ impl<'a, T: Real> Solver<'a, T> {
             method,
             arch,
             qp: Qp::new(arch, &tables, arena),
-            active_set: ActiveSet::new(&tables, tolerance.map_or(tables.capacity(), |_| 0), arena),
-            adaptive: tolerance.map(|it| Adaptive::new(arch, &tables, it, arena)),
+            active_set: ActiveSet::new(&tables, by_admm.map_or(tables.capacity(), |_| 0), arena),
+            adaptive: by_admm.map(|it| (it.lay_out)(arch, &tables, it.tolerance, arena)),
             admm: Admm::new(arch, tables.sizes, arena),
             verifier: Verifier::new(arch, &tables, arena),
             plan: arena.reals(tables.sizes.rows()),

@@ -97,6 +97,12 @@ impl<T: Real> Tables<'_, T> {
         (0..stages).flat_map(|stage| self.cones_at(stage))
     }
 
+    /// Whether `holds` for one of those. Every chip links this, so its callers share one copy.
+    #[inline(never)]
+    pub(crate) fn any_cone(&self, holds: &dyn Fn(Cone<T>) -> bool) -> bool {
+        (0..self.sizes.stages).any(|stage| self.cones_at(stage).any(holds))
+    }
+
     /// How many of a stage's rows have a minimum and a maximum. Those of norms follow them.
     #[inline(always)]
     pub(crate) fn box_rows(&self) -> usize {

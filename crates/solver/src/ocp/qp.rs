@@ -58,6 +58,6 @@ impl<'a, T: Real> Qp<'a, T> {
 
     #[inline(never)]
     fn keeps_norms(&self, tables: &Tables<'_, T>) -> bool {
-        (tables.cones()).all(|cone| cone.excess(self.unconstrained) <= T::zero())
+        !tables.any_cone(&|cone| cone.excess(self.unconstrained) > T::zero())
     }
 }

@@ -1,9 +1,10 @@
-//! Modules as `recede export` wrote them in format 1, which between them fill every table.
+//! Modules as `recede export` wrote them in formats 1 and 2, which between them fill every table.
 //!
 //! Users have such files, so never edit these or export them again: a new format gets new ones. The
 //! expected values are those of `recede solve`, in f64, on the configs beside them.
 
 mod cart;
+mod pumps;
 mod room;
 
 use std::iter::zip;
@@ -87,5 +88,32 @@ fn a_module_with_witnesses_and_fallbacks_gives_the_answers_of_f64() {
         let verdict = (command.status, command.source, command.conflicts.len());
         assert_eq!(verdict, (status, source, conflicts), "tick {tick}");
         assert_near(tick, command.input, &[input]);
+    }
+}
+
+#[test]
+fn a_module_with_admm_and_norms_gives_the_answers_of_f64() {
+    // The sensors and the reference; the status; the inputs and the target's outputs.
+    #[rustfmt::skip]
+    let ticks = [
+        ([0.0, 0.0, 0.2, 0.3], Optimal, [0.34568, 0.58736, 0.2, 0.3]),
+        ([0.2, 0.3, 2.0, 1.0], Optimal, [0.3047, 0.95245, 0.62123, 0.79894]),
+        ([0.5, 0.5, 2.0, 1.0], Optimal, [0.37807, 0.92578, 0.6922, 0.77388]),
+        ([0.6, 0.55, 1.0, -1.0], Optimal, [-0.69026, -0.50001, 0.0, -0.05]),
+        ([0.4, 0.2, 1.0, -1.0], Optimal, [-0.66844, -0.18575, 0.0, -0.05]),
+        ([9.0, -9.0, 1.0, -1.0], Infeasible, [-0.44721, 0.89443, 2.7938, 0.25101]),
+    ];
+    let mut memory = pumps::Memory::new();
+    let mut controller = pumps::controller(&mut memory).unwrap();
+    for (tick, (given, status, exact)) in ticks.into_iter().enumerate() {
+        let command =
+            controller.tick(&Measurement::new(&[], &given[2..]).with_measured(&given[..2]));
+        assert_eq!(command.status, status, "tick {tick}");
+        assert_near(
+            tick,
+            &[command.input, command.target_output].concat(),
+            &exact,
+        );
+        assert!(command.input[0].hypot(command.input[1]) <= 1.0);
     }
 }
