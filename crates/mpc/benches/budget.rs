@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use recede_mpc::{Config, Controller, Measurement, Source};
 
 const CART: &str = include_str!("overrun.toml");
-const VARIANTS: [(&str, &str, &str); 6] = [
+const VARIANTS: [(&str, &str, &str); 7] = [
     ("hard limits", "", ""),
     (
         "soft limits",
@@ -28,6 +28,7 @@ const VARIANTS: [(&str, &str, &str); 6] = [
     ),
     ("ADMM first", "[solver]", "[solver]\nadmm = 'always'"),
     ("ADMM alone", "[solver]", "[solver]\nfinish = false"),
+    ("method = admm", "[solver]", "[solver]\nmethod = 'admm'"),
 ];
 const BUDGETS: [Duration; 2] = [Duration::from_millis(50), Duration::from_millis(10)];
 /// The operating system's pauses only add time, so the run with the best worst tick counts.

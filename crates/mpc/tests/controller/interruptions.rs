@@ -55,6 +55,27 @@ fn a_factorisation_that_takes_many_ticks_ends_in_the_same_answer() {
 }
 
 #[test]
+fn admm_goes_on_within_its_factor_too() {
+    let [(_, exact), ..] = carts();
+    let by_admm = exact.replace("[solver]", "[solver]\nmethod = 'admm'");
+    let measurement = Measurement::new(&[0.9, 0.3], &[2.0, 0.0]).with_previous_input(&[0.0]);
+    let expected = Reply::of(&mut controller(&exact), &measurement);
+    let mut hurried = controller(&by_admm);
+    let ticks = (0..20_000).map(|_| Reply::granted(&mut hurried, &measurement, 0));
+    let (stops, reply) = ticks
+        .enumerate()
+        .find(|(_, it)| it.status != Status::Deadline)
+        .unwrap();
+    let whole = Reply::of(&mut controller(&by_admm), &measurement).iterations;
+    assert!(
+        stops > whole as usize,
+        "{stops} stops in {whole} iterations"
+    );
+    assert_eq!(reply.status, Status::Optimal);
+    assert!((reply.input[0] - expected.input[0]).abs() < 1e-4);
+}
+
+#[test]
 fn the_plan_of_least_violation_is_reached_over_many_ticks() {
     let [.., (_, pinned)] = carts();
     let measurement = Measurement::new(&[0.0, 0.0], &[2.0, 0.0]).with_previous_input(&[0.0]);

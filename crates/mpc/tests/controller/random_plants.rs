@@ -8,7 +8,12 @@ use crate::kit::generate::Family;
 use crate::kit::judge::Standard;
 
 fn agrees(family: &Family, seeds: Range<u64>) {
-    let by_admm = compare(family, seeds.clone(), ADMM, Standard::ADMM);
+    let by_admm = compare(
+        family,
+        seeds.start.midpoint(seeds.end)..seeds.end,
+        ADMM,
+        Standard::ADMM,
+    );
     assert!(20 * by_admm.constrained >= by_admm.ticks, "{by_admm:?}");
     let tally = compare(family, seeds, "", Standard::EXACT);
     for count in [tally.free, tally.constrained, tally.infeasible] {

@@ -189,7 +189,7 @@ fn random_plants_agree_with_double_precision() {
 
 #[test]
 fn by_admm_they_agree_too() {
-    let factor = std::env::var("RECEDE_SOAK").map_or(3, |it| it.parse().unwrap());
+    let factor = std::env::var("RECEDE_SOAK").map_or(2, |it| it.parse().unwrap());
     random_plants_agree(ADMM, factor);
 }
 

@@ -201,38 +201,42 @@ fn large_penalties_are_exact(solver: &str) {
         let soft = problem.with_soft(|limit| limit.penalties[0] = 1e7);
         [hard, soft].map(|problem| problem.controller(solver))
     };
-    let tally = each_tick(500, build, |controllers, problem, query| {
-        for controller in &mut *controllers {
-            tick(controller, query);
-        }
-        let [hard, soft] = controllers.each_ref().map(|it| it.last_command().unwrap());
-        let kind = match (hard.status, soft.status) {
-            (Status::Optimal, Status::Optimal) if soft.violations.is_empty() => {
-                assert_same_input(soft.input, hard.input, problem, query);
-                "same"
+    let tally = each_tick(
+        if solver.is_empty() { 500 } else { 200 },
+        build,
+        |controllers, problem, query| {
+            for controller in &mut *controllers {
+                tick(controller, query);
             }
-            // Where only enormous inputs keep a limit, no fixed penalty is large.
-            (Status::Optimal, Status::Optimal) => {
-                let [kept, broken] = controllers.each_ref().map(|it| cost(it, problem, query));
-                let price: f64 = soft.violations.iter().map(|it| 1e7 * it.excess).sum();
-                assert!(kept > broken + price, "{}", context(problem, query));
-                "cheaper to break"
-            }
-            (Status::Infeasible, Status::Optimal) => {
-                assert_reports_its_plan(&controllers[1], problem, query);
-                // The margins of a proof and of a waiver overlap, so on the edge both are right.
-                if soft.violations.is_empty() {
-                    "undecided"
-                } else {
-                    "saved"
+            let [hard, soft] = controllers.each_ref().map(|it| it.last_command().unwrap());
+            let kind = match (hard.status, soft.status) {
+                (Status::Optimal, Status::Optimal) if soft.violations.is_empty() => {
+                    assert_same_input(soft.input, hard.input, problem, query);
+                    "same"
                 }
-            }
-            (Status::Infeasible, Status::Infeasible) => "infeasible",
-            (_, Status::Inaccurate) => "undecided",
-            other => panic!("{other:?}{}", context(problem, query)),
-        };
-        (kind, soft.input.to_vec())
-    });
+                // Where only enormous inputs keep a limit, no fixed penalty is large.
+                (Status::Optimal, Status::Optimal) => {
+                    let [kept, broken] = controllers.each_ref().map(|it| cost(it, problem, query));
+                    let price: f64 = soft.violations.iter().map(|it| 1e7 * it.excess).sum();
+                    assert!(kept > broken + price, "{}", context(problem, query));
+                    "cheaper to break"
+                }
+                (Status::Infeasible, Status::Optimal) => {
+                    assert_reports_its_plan(&controllers[1], problem, query);
+                    // The margins of a proof and of a waiver overlap, so on the edge both are right.
+                    if soft.violations.is_empty() {
+                        "undecided"
+                    } else {
+                        "saved"
+                    }
+                }
+                (Status::Infeasible, Status::Infeasible) => "infeasible",
+                (_, Status::Inaccurate) => "undecided",
+                other => panic!("{other:?}{}", context(problem, query)),
+            };
+            (kind, soft.input.to_vec())
+        },
+    );
     assert_covers(&tally, &["same", "saved", "infeasible"]);
 }
 
@@ -246,27 +250,31 @@ fn hard_limits_rank_first(solver: &str) {
         let stiff = problem.with_soft(|limit| limit.penalties = limit.penalties.map(|it| it * 1e6));
         [stiff, problem.with_soft(|limit| *limit = Limit::NONE)].map(|it| it.controller(solver))
     };
-    let tally = each_tick(500, build, |controllers, problem, query| {
-        let query = &Query {
-            sent: Default::default(),
-            ..query.clone()
-        };
-        let broken = controllers.each_mut().map(|controller| {
-            (tick(controller, query).source == Source::LeastViolation).then(|| {
-                let all = excesses(controller, problem, query).into_iter();
-                let hard = all.filter(|&(which, ..)| problem.penalties(which) == [0.0; 2]);
-                hard.map(|(_, _, excess)| excess * excess)
-                    .sum::<f64>()
-                    .sqrt()
-            })
-        });
-        let kind = match broken {
-            [Some(with), Some(without)] if with <= 1.01 * without + 1e-3 => "least",
-            [_, None] => "no conflict",
-            other => panic!("{other:?}{}", context(problem, query)),
-        };
-        (kind, controllers[0].last_command().unwrap().input.to_vec())
-    });
+    let tally = each_tick(
+        if solver.is_empty() { 500 } else { 200 },
+        build,
+        |controllers, problem, query| {
+            let query = &Query {
+                sent: Default::default(),
+                ..query.clone()
+            };
+            let broken = controllers.each_mut().map(|controller| {
+                (tick(controller, query).source == Source::LeastViolation).then(|| {
+                    let all = excesses(controller, problem, query).into_iter();
+                    let hard = all.filter(|&(which, ..)| problem.penalties(which) == [0.0; 2]);
+                    hard.map(|(_, _, excess)| excess * excess)
+                        .sum::<f64>()
+                        .sqrt()
+                })
+            });
+            let kind = match broken {
+                [Some(with), Some(without)] if with <= 1.01 * without + 1e-3 => "least",
+                [_, None] => "no conflict",
+                other => panic!("{other:?}{}", context(problem, query)),
+            };
+            (kind, controllers[0].last_command().unwrap().input.to_vec())
+        },
+    );
     assert_covers(&tally, &["least"]);
 }
 

@@ -125,8 +125,9 @@ impl<T: Real> Run<'_, '_, T> {
         let is_large = next >= T::of(SETTLED);
         method.jumps_are_due =
             step_size >= largest || residual == T::zero() || was_quick && is_large && !stands_still;
+        let may_be_infeasible = stands_still && is_large && !method.is_relaxed;
         Ok(Next::Phase(
-            match stands_still && is_large && !method.is_relaxed && self.needs_exact_rays() {
+            match may_be_infeasible && (step_size >= largest || self.needs_exact_rays()) {
                 true => self.start_ray(),
                 false => self.after_update(),
             },
