@@ -119,6 +119,15 @@ impl<'a, T: Real> Newton<'a, T> {
         dispatch!(self.arch, factor_staged(self, tables, meter))
     }
 
+    /// Whether some direction of the factor all but depends on others. A dense one has none.
+    pub(super) fn has_small_pivot(&self) -> bool {
+        let inverses = &self.staged.inverse_pivots[..self.binding.len()];
+        !self.is_dense
+            && inverses
+                .iter()
+                .any(|&it| T::of(1e2) * T::PIVOT * it > T::one())
+    }
+
     /// Computes an iterate's rows from its multipliers.
     pub(super) fn evaluate(
         &mut self,
@@ -173,7 +182,8 @@ impl<'a, T: Real> Newton<'a, T> {
             }
         }
         dispatch!(self.arch, solve(self, tables));
-        if !has_base {
+        if is_fresh {
+            // Fixed multipliers and the others may all but cancel, so they share one product.
             self.scatter(iterate.multipliers);
             return self.evaluate(tables, qp, iterate);
         }

@@ -27,7 +27,7 @@ pub(super) struct Staged<'a, T> {
     /// Per direction: its covariance with the states and with the inputs, each padded.
     covariances: &'a mut [T],
     /// Per direction: one over its variance.
-    inverse_pivots: &'a mut [T],
+    pub(super) inverse_pivots: &'a mut [T],
     /// Each is a vector of the states and one of the inputs, padded.
     vectors: [&'a mut [T]; 3],
 }

@@ -10,6 +10,9 @@ const REFINEMENTS: u8 = 8;
 /// What a point that cannot be refined enough adds to the setbacks.
 const SETBACK: u8 = 10;
 
+/// The factor on a jump's step size at which the test sees limits that are all but dependent.
+const SHARPER: f64 = 1e3;
+
 impl<T: Real> Run<'_, '_, T> {
     /// Projects `trial`, and measures how far that moves it.
     pub(super) fn measure_trial(&mut self, step_size: T) -> FixedPoint<T> {
@@ -74,6 +77,7 @@ impl<T: Real> Run<'_, '_, T> {
     fn is_plainly_optimal(&self, point: &FixedPoint<T>) -> bool {
         let gain = match self.relaxation {
             Some(_) => T::of(T::REGULARIZATION.recip()),
+            None if T::COUNTS_DIGITS => T::of(SHARPER) * jump_step_size(),
             None => jump_step_size(),
         };
         let unit = self.tables.input_range.min(point.perturbation);
@@ -81,9 +85,37 @@ impl<T: Real> Run<'_, '_, T> {
         point.is_within(self.tolerance() * unit, gain.sqrt() * error)
     }
 
+    /// A jump's factor hides how much limits that are all but dependent magnify an error, and lacks
+    /// the free rows that only rounding may have kept inside. Where there are such, this makes another.
+    fn sharpen_factor(&mut self, point: &FixedPoint<T>) -> Step {
+        let (tables, Adaptive { at, newton, .. }) = (self.tables, &mut *self.method);
+        let doubt = self.verifier.rounding.noise + point.distance;
+        let mut is_blunt = newton.has_small_pivot();
+        for row in 0..tables.sizes.rows() {
+            let room = (at.point[row] - tables.lower[row]).min(tables.upper[row] - at.point[row]);
+            if at.multipliers[row] == T::zero() && room <= doubt {
+                (at.multipliers[row], at.compliance[row]) = (T::min_positive_value(), T::zero());
+                is_blunt = true;
+            }
+        }
+        if !is_blunt {
+            return Ok(());
+        }
+        let step_sizes = StepSizes::Same(T::of(SHARPER) * jump_step_size());
+        newton.begin(tables, at, step_sizes, None);
+        (at.multipliers
+            .iter_mut()
+            .filter(|it| **it == T::min_positive_value()))
+        .for_each(|it| *it = T::zero());
+        newton.factor(tables, &mut self.meter)
+    }
+
     /// The same by how much they do magnify an error, for each first input.
     fn is_optimal(&mut self, point: &FixedPoint<T>) -> Step<bool> {
         let (tables, tolerance) = (self.tables, self.tolerance());
+        if self.relaxation.is_none() {
+            self.sharpen_factor(point)?;
+        }
         for row in 0..tables.sizes.inputs {
             let value = self.method.at.point[row];
             let mut allowed = allowed_error(tables, row, value) / T::ACCURACY * tolerance;
