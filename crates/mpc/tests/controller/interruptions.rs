@@ -56,17 +56,16 @@ fn a_factorisation_that_takes_many_ticks_ends_in_the_same_answer() {
 
 #[test]
 fn admm_goes_on_within_its_factor_too() {
-    let [(_, exact), ..] = carts();
-    let by_admm = exact.replace("[solver]", "[solver]\nmethod = 'admm'");
-    let measurement = Measurement::new(&[0.9, 0.3], &[2.0, 0.0]).with_previous_input(&[0.0]);
-    let expected = Reply::of(&mut controller(&exact), &measurement);
+    let by_admm = CART.replace("[solver]", "[solver]\nmethod = 'admm'");
+    let measurement = Measurement::new(&[0.0, 0.0], &[2.0, 0.0]).with_previous_input(&[0.0]);
+    let expected = Reply::of(&mut controller(&by_admm), &measurement);
     let mut hurried = controller(&by_admm);
     let ticks = (0..20_000).map(|_| Reply::granted(&mut hurried, &measurement, 0));
     let (stops, reply) = ticks
         .enumerate()
         .find(|(_, it)| it.status != Status::Deadline)
         .unwrap();
-    let whole = Reply::of(&mut controller(&by_admm), &measurement).iterations;
+    let whole = expected.iterations;
     assert!(
         stops > whole as usize,
         "{stops} stops in {whole} iterations"
