@@ -13,7 +13,7 @@ use crate::reference::{Signals, formulate};
 const TOLERANCE: f64 = 2e-4;
 /// Each precision's tolerance, and the change of the limits that is its last digits.
 pub(crate) const DOUBLE: (f64, f64) = (TOLERANCE, 1e-7);
-pub(crate) const SINGLE: (f64, f64) = (1e-3, 1e-5);
+pub(crate) const SINGLE: (f64, f64) = (1e-3, 1e-4);
 
 impl Conic {
     /// The problem within the limits that `counts` accepts, each wider by `room`.

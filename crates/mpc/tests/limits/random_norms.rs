@@ -19,7 +19,8 @@ fn each_problem(
 ) -> Tally {
     let asked = std::env::var("RECEDE_LIMITS_PROBLEMS").map(|count| count.parse().unwrap());
     let (mut tally, mut failures) = (Tally::new(), Vec::new());
-    for seed in 0..asked.unwrap_or(problems) {
+    // In these three the optimal input is in a corner between two cones.
+    for seed in (0..asked.unwrap_or(problems)).chain([1284, 1525, 2498]) {
         let random = &mut Rng::with_seed(seed);
         let conic = Conic::draw(random);
         match Config::parse(&conic.toml(), "random") {

@@ -16,7 +16,7 @@ pub use by_admm::AdmmMethod;
 use crate::linalg::{Arch, Arena, Real, Simd, dispatch};
 use crate::messages::{Algorithm, Convergence};
 use crate::ocp::{NormRows, Qp, Tables};
-use crate::verify::{Step, Verdict, Verifier};
+use crate::verify::{Step, Verdict, Verifier, allowed_error};
 use active_set::{ActiveSet, Search, WarmStart};
 use admm::{Adaptive, Admm};
 use budget::Meter;
@@ -232,6 +232,17 @@ impl<'a, T: Real> Solver<'a, T> {
             Method::Admm(method) => method.tolerance,
             _ => T::ACCURACY,
         }
+    }
+
+    /// Whether `input` is the plan's first, to a share of the accuracy that an optimum has.
+    #[inline(never)]
+    pub(crate) fn is_near_first_input(&self, input: &[T]) -> bool {
+        let tables = &self.tables;
+        input.iter().enumerate().all(|(row, &value)| {
+            let planned = self.plan[row];
+            let size = (allowed_error(tables, row, planned) / T::ACCURACY).min(tables.input_range);
+            (value * tables.scale[row] - planned).abs() <= T::of(0.5) * self.accuracy() * size
+        })
     }
 
     /// ADMM iterations and active-set steps since the tick began.

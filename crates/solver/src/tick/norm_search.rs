@@ -1,7 +1,8 @@
 //! How an input is moved into the norm limits, in place and with bounded work.
 //!
 //! A few projections find a point near the nearest. They may end just outside, and converge slowly
-//! in a narrow corner, so a search follows that cannot miss. A smaller member of `of` never breaks
+//! in a narrow corner, which reflections enter in a few steps without moving further from it. A
+//! search follows that cannot miss. A smaller member of `of` never breaks
 //! a norm. So if any input keeps all norms and some clamp, then this one does: each input as near
 //! zero as the clamp allows, and then each `along` moved out just as far as its cone needs. The
 //! search shrinks towards that input, by steps that start at the size of rounding.
@@ -13,6 +14,10 @@ use crate::linalg::Real;
 pub(super) type Clamp<'c, T> = &'c dyn Fn(usize, T) -> T;
 
 const PROJECTIONS: usize = 4;
+/// Enough for a corner of one degree.
+const REFLECTIONS: usize = 180;
+/// An input is reflected only if it is outside by less than this share of the norm's terms.
+const NEAR: f64 = 1e-3;
 /// The share by which the search shrinks an input doubles, but grows by no more than this.
 const LONGEST_STEP: f64 = 1.0 / 32.0;
 /// Cones that depend on each other in a circle get so many more passes: one per digit of `f64`.
@@ -66,9 +71,12 @@ impl<T: Real> InputNorms<'_, T> {
     fn fit(&self, input: &mut [T], clamp: Clamp<T>) -> bool {
         self.change(input, clamp);
         for _ in 0..PROJECTIONS {
-            self.norms.iter().for_each(|it| self.project(it, input));
+            self.norms
+                .iter()
+                .for_each(|it| self.project(it, input, T::zero()));
             self.change(input, clamp);
         }
+        self.reflect(input, clamp);
         let mut share = T::epsilon();
         while !self.widen(input, clamp) {
             if share >= T::one() {
@@ -83,12 +91,33 @@ impl<T: Real> InputNorms<'_, T> {
         true
     }
 
-    /// Moves `input` to the nearest point that is two margins inside one norm.
-    fn project(&self, norm: &InputNorm<T>, input: &mut [T]) {
-        let before = self.measure(norm, input);
+    /// Moves an input that is just outside a norm as far inside it, until it keeps all.
+    fn reflect(&self, input: &mut [T], clamp: Clamp<T>) {
+        for _ in 0..REFLECTIONS {
+            let mut are_kept = true;
+            for norm in self.norms {
+                let found = self.measure(norm, input);
+                let excess = (found.length + found.margin - found.bound).max(T::zero());
+                if excess > T::of(NEAR) * (found.length + norm.max.abs()) {
+                    return;
+                }
+                are_kept &= found.is_kept();
+                self.project(norm, input, excess);
+                self.change(input, clamp);
+            }
+            if are_kept {
+                return;
+            }
+        }
+    }
+
+    /// Moves an `input` that breaks a norm to the nearest point that is `depth` and two margins inside.
+    fn project(&self, norm: &InputNorm<T>, input: &mut [T], depth: T) {
+        let mut before = self.measure(norm, input);
         if before.is_kept() {
             return;
         }
+        before.bound -= depth;
         let steepness = norm.slope * norm.slope;
         let weight = (T::one() + steepness).recip();
         let length = steepness * weight * before.length + weight * before.bound;

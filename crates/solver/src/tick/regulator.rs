@@ -195,10 +195,12 @@ impl<'a, T: Real, const W: usize> Regulator<'a, T, W> {
     #[inline]
     pub fn solve(&mut self, budget: &mut TickBudget) -> Status {
         match self.solver.solve(self.rhs.values(), budget) {
-            Verdict::Optimal if self.follow_new_plan() => match self.cross_checks.first() {
-                Some(Some(_)) => self.confirm(budget),
-                _ => Status::Optimal,
-            },
+            Verdict::Optimal if self.follow_new_plan() && self.survives_guard() => {
+                match self.cross_checks.first() {
+                    Some(Some(_)) => self.confirm(budget),
+                    _ => Status::Optimal,
+                }
+            }
             Verdict::Infeasible => {
                 let limits = (&self.limits, self.solver.norms());
                 self.conflicts.read(limits, self.solver.certificate());
@@ -208,6 +210,22 @@ impl<'a, T: Real, const W: usize> Regulator<'a, T, W> {
             // The measurement was checked, so here `Invalid` is an overflow in the prediction.
             Verdict::Optimal | Verdict::Inaccurate | Verdict::Invalid => Status::Inaccurate,
         }
+    }
+
+    /// Whether the optimum in `wanted` is still one once it is exactly inside the inputs' norms.
+    #[inline]
+    fn survives_guard(&mut self) -> bool {
+        let Some(NormGuard(admit)) = self.limits.tables.norm_guard else {
+            return true;
+        };
+        let step = Step {
+            stage: 0,
+            previous: self.input,
+            safe_input: self.safe_input,
+            is_goal: false,
+        };
+        admit(&self.limits, step, self.wanted);
+        self.solver.is_near_first_input(self.wanted)
     }
 
     /// Whether the optimum in `wanted` is that of every cross-check too.
