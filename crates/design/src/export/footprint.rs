@@ -7,7 +7,7 @@ use super::literal::Expression;
 /// A `Conflict<f32>` or a `Violation<f32>`.
 const ENTRY: usize = 20;
 /// The rest are upper bounds on a Cortex-M4F, at opt-level 3 with LTO.
-const CODE: usize = 168 << 10;
+const CODE: usize = 176 << 10;
 const ESTIMATOR_CODE: usize = 32 << 10;
 const ADMM_CODE: usize = 96 << 10;
 const REGULATOR: usize = 1440;

@@ -15,7 +15,7 @@ const FLASH: usize = 1024;
 const STATICS: usize = 96;
 const STACK: usize = 32;
 /// The stack that the image needs for its link, beside the controller's, in bytes.
-pub const LINK_STACK: usize = 10 << 10;
+pub const LINK_STACK: usize = 11 << 10;
 
 /// Refuses a controller that cannot fit. The linker sees what only just overflows the flash or the
 /// statics, but nothing would see the stack do so until the chip faults.
